@@ -1,0 +1,137 @@
+//! From the bytes of a request to the JSON value that its schema judges.
+
+use std::borrow::Cow;
+
+use bytes::Bytes;
+use encoding_rs::{Encoding, UTF_8};
+use futures_util::FutureExt;
+use serde_json::{Map, Value, json};
+
+use super::limits::REQUEST_DEPTH;
+use super::operation::Input;
+use super::schema::{Bundle, coerce};
+use super::violation::shorten;
+use super::{form, json};
+
+/// What a request carries.
+pub struct Payload<'a> {
+    pub query: &'a str,
+    pub content_type: &'a str,
+    pub body: &'a Bytes,
+}
+
+impl Payload<'_> {
+    /// Decodes the payload as `input` asks. The error says what is wrong with it.
+    pub fn decode(&self, input: Input, schemas: &Bundle) -> Result<Value, String> {
+        let typed = |fields: Map<String, Value>, schema: &str| {
+            let mut value = Value::Object(fields);
+            coerce(&mut value, schemas.schema(schema));
+            value
+        };
+        match input {
+            Input::None => Ok(Value::Null),
+            Input::Query(schema) => Ok(typed(form::flat(self.query.as_bytes()), schema)),
+            Input::Json(_) if self.is_json() => self.json(),
+            Input::Json(_) => Err(self.wrong_type("application/json")),
+            Input::Params(schema) => Ok(typed(self.params()?, schema)),
+            Input::Multipart(_) => self.multipart().map(Value::Object),
+        }
+    }
+
+    fn json(&self) -> Result<Value, String> {
+        let text = self.text()?;
+        json::check_reserved(&text)?;
+        parse_json(text.as_bytes())
+    }
+
+    /// The body, in the character set that it declares.
+    fn text(&self) -> Result<Cow<'_, str>, String> {
+        let parameters = self.content_type.split(';').filter_map(|part| part.split_once('='));
+        let declared = parameters
+            .filter(|(name, _)| name.trim().eq_ignore_ascii_case("charset"))
+            .find_map(|(_, label)| Encoding::for_label(label.trim_matches(['"', ' ']).as_bytes()));
+        match declared.unwrap_or(UTF_8).decode(self.body) {
+            (text, _, false) => Ok(text),
+            (_, encoding, true) => Err(format!("the body is not {} text", encoding.name())),
+        }
+    }
+
+    /// The body, as JSON or a form, with the query laid over it.
+    fn params(&self) -> Result<Map<String, Value>, String> {
+        let mut fields = if self.body.trim_ascii().is_empty() {
+            Map::new()
+        } else if self.is_json() {
+            match self.json()? {
+                Value::Object(fields) => fields,
+                _ => return Err("the body must be a JSON object".to_owned()),
+            }
+        } else if self.is("multipart/form-data") {
+            self.multipart()?
+        } else if self.content_type.is_empty() || self.is("application/x-www-form-urlencoded") {
+            form::nested(self.body)?
+        } else {
+            return Err(self.wrong_type("application/x-www-form-urlencoded or application/json"));
+        };
+        fields.extend(form::nested(self.query.as_bytes())?);
+        Ok(fields)
+    }
+
+    /// Text parts nest like a form. A file is dropped, and only its name, size and type remain.
+    fn multipart(&self) -> Result<Map<String, Value>, String> {
+        let boundary = multer::parse_boundary(self.content_type)
+            .map_err(|_| self.wrong_type("multipart/form-data with a boundary"))?;
+        let whole = futures_util::stream::iter([Ok::<_, std::io::Error>(self.body.clone())]);
+        let mut parts = multer::Multipart::new(whole, boundary);
+        let (mut texts, mut files) = (form_urlencoded::Serializer::new(String::new()), Map::new());
+        let read = async {
+            while let Some(part) = parts.next_field().await? {
+                let name = part.name().unwrap_or_default().to_owned();
+                let media_type = part.content_type().map(|mime| mime.essence_str().to_owned());
+                if let Some(file_name) = part.file_name().map(str::to_owned) {
+                    let size = part.bytes().await?.len();
+                    files.insert(name, json!({"name": file_name, "size": size, "type": media_type}));
+                } else {
+                    texts.append_pair(&name, &part.text().await?);
+                }
+            }
+            Ok(())
+        };
+        // The whole body is in memory, so the parser waits only when the body stops short.
+        let finished = read.now_or_never().unwrap_or(Err(multer::Error::IncompleteStream));
+        finished.map_err(|error| format!("the multipart body is malformed: {error}"))?;
+        let mut fields = form::nested(texts.finish().as_bytes())?;
+        fields.extend(files);
+        Ok(fields)
+    }
+
+    fn media_type(&self) -> &str {
+        self.content_type.split(';').next().unwrap_or_default().trim()
+    }
+
+    pub fn is(&self, media_type: &str) -> bool {
+        self.media_type().eq_ignore_ascii_case(media_type)
+    }
+
+    fn is_json(&self) -> bool {
+        self.is("application/json") || self.media_type().to_ascii_lowercase().ends_with("+json")
+    }
+
+    fn wrong_type(&self, wanted: &str) -> String {
+        match self.media_type() {
+            "" => format!("the Content-Type header is missing: send {wanted}"),
+            sent => format!("Content-Type must be {wanted}, not {}", shorten(sent)),
+        }
+    }
+}
+
+/// Parses a request's JSON body, within the nesting limit.
+pub fn parse_json(text: &[u8]) -> Result<Value, String> {
+    let too_deep = || format!("the body is nested deeper than {REQUEST_DEPTH} levels");
+    match serde_json::from_slice(text) {
+        Ok(value) if json::depth(&value) > REQUEST_DEPTH => Err(too_deep()),
+        Ok(value) => Ok(value),
+        Err(_) if text.trim_ascii().is_empty() => Err("the body is empty: send a JSON object".to_owned()),
+        Err(error) if error.to_string().starts_with("recursion limit") => Err(too_deep()),
+        Err(error) => Err(format!("the body is not valid JSON: {error}")),
+    }
+}

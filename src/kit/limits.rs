@@ -1,0 +1,42 @@
+//! Every fixed limit, in one place. `docs/limits.md` is the same list for users.
+
+use std::time::Duration;
+
+pub const KIB: usize = 1024;
+pub const MIB: usize = 1024 * KIB;
+
+pub const BODY_BYTES: usize = MIB;
+/// A 15 MiB document and its multipart framing.
+pub const UPLOAD_BYTES: usize = 16 * MIB;
+pub const STATE_BYTES: usize = 512 * MIB;
+pub const HEAD_BYTES: usize = 64 * KIB;
+pub const IDEMPOTENCY_KEY_CHARS: usize = 255;
+
+/// Levels of JSON or of form brackets in a request.
+pub const REQUEST_DEPTH: usize = 64;
+/// Deeper than a request, so that a snapshot can hold whatever a request stored.
+pub const FIXTURE_DEPTH: usize = 100;
+/// What YAML aliases may add to a file, beyond a hundred times its own size.
+pub const YAML_ALIAS_BYTES: usize = 16 * MIB;
+
+pub const CONNECTIONS: usize = 10_000;
+pub const IDLE_TIME: Duration = Duration::from_secs(300);
+/// How long the head of a request may take to arrive, and then its body.
+pub const TRICKLE_TIME: Duration = Duration::from_secs(30);
+
+pub const ACCOUNTS: usize = 100_000;
+pub const FAULT_RULES: usize = 1_000;
+pub const MEMORY_BYTES: usize = 1024 * MIB;
+
+pub const JOURNAL_ENTRIES: usize = 2_000;
+pub const JOURNAL_BYTES: usize = 4 * MIB;
+pub const JOURNAL_ENTRIES_OVERALL: usize = 100_000;
+pub const JOURNAL_BYTES_OVERALL: usize = 64 * MIB;
+pub const JOURNAL_BODY_BYTES: usize = 32 * KIB;
+
+pub const FINDINGS_PER_RULE: usize = 25;
+pub const FINDINGS_PER_RULE_OVERALL: usize = 1_000;
+
+pub const WEBHOOK_ENDPOINTS: usize = 32;
+pub const DELIVERIES: usize = 1_000;
+pub const DELIVERIES_IN_FLIGHT: usize = 256;

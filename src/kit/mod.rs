@@ -1,0 +1,24 @@
+//! What providers are made of. Nothing here knows a socket, a lock or a fault.
+
+pub mod call;
+pub mod catalogue;
+pub mod collection;
+pub mod decode;
+pub mod form;
+pub mod ids;
+pub mod json;
+pub mod limits;
+pub mod luhn;
+pub mod operation;
+pub mod outbox;
+pub mod provider;
+pub mod ranked;
+pub mod refusal;
+pub mod schema;
+pub mod sign;
+pub mod store;
+pub mod time;
+pub mod violation;
+
+/// An insertion-ordered map that keeps each key's hash, so growing it reads no key again.
+pub type Table<K, V> = indexmap::IndexMap<K, V, foldhash::fast::RandomState>;

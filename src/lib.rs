@@ -1,0 +1,4 @@
+//! paydouble.
+#![allow(dead_code, unused)]
+
+mod kit;
