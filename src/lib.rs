@@ -2,3 +2,4 @@
 #![allow(dead_code, unused)]
 
 mod kit;
+mod providers;

@@ -1,0 +1,227 @@
+//! Daya customers: the email is normalised, unique and can be changed.
+
+use std::borrow::Cow;
+
+use hyper::HeaderMap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::errors::{BAD_REQUEST, CONFLICT, NOT_FOUND};
+use super::verification::Verification;
+use crate::kit::call::{Call, Mode};
+use crate::kit::collection::{Collection, INDEX_WEIGHT, Record, Slot, Unique, text_weight};
+use crate::kit::ids::is_uuid;
+use crate::kit::json::{self, Fields, Raw, is_default};
+use crate::kit::operation::{Operation, Outcome};
+use crate::kit::refusal::{FIXTURE, Refusal};
+use crate::kit::store::{Listed, Page, Saved, Store, View, lowercase, skipped};
+use crate::kit::time::Time;
+
+#[derive(Clone)]
+pub struct State {
+    mode: Mode,
+    pub customers: Collection<Customer>,
+    emails: Unique,
+}
+
+/// The fields are in Daya's key order.
+#[derive(Clone, Serialize)]
+pub struct Customer {
+    id: Box<str>,
+    email: Box<str>,
+    first_name: Option<Box<str>>,
+    last_name: Option<Box<str>>,
+    #[serde(flatten)]
+    pub verification: Verification,
+    created_at: Time,
+    pub updated_at: Time,
+}
+
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let id = state.customers.unused_id(|| call.ids.draw().uuid());
+    let slot = state.insert(Customer::new(id, call))?;
+    Ok(json::render(&state.customers[slot]))
+}
+
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    Ok(json::render(&state.customers[state.find(call)?]))
+}
+
+/// Daya never refuses paging: what it cannot use becomes the default.
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    #[derive(Serialize)]
+    struct List<'a> {
+        data: Vec<&'a Customer>,
+        page: usize,
+        limit: usize,
+        total: usize,
+        total_pages: usize,
+    }
+    let query = call.input();
+    let positive = |name| query.count(name).filter(|number| *number > 0);
+    let (page, limit) = (positive("page").unwrap_or(1), positive("limit").unwrap_or(50).min(200));
+    let (customers, skip) = (&state.customers, skipped(page, limit));
+    let (data, total) = match email(query).filter(|email| !email.is_empty()) {
+        Some(email) => {
+            let found = state.emails.get(&email).map(|slot| &customers[*slot]);
+            (found.into_iter().skip(skip).collect(), found.iter().len())
+        }
+        None => (
+            customers.at(customers.listed().iter().rev(), skip).take(limit).collect(),
+            customers.listed().len(),
+        ),
+    };
+    Ok(json::render(&List { data, page, limit, total, total_pages: total.div_ceil(limit) }))
+}
+
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.find(call)?;
+    let body = call.input();
+    let (email, first_name, last_name) = (email(body), body.owned("first_name"), body.owned("last_name"));
+    if let Some(email) = &email {
+        state.check_free(email, Some(slot))?;
+        state.emails.swap_remove(&state.customers[slot].email);
+        state.emails.insert(email.clone(), slot);
+    }
+    state.customers.update(slot, |customer| {
+        if email.is_some() || first_name.is_some() || last_name.is_some() {
+            customer.updated_at = call.now.whole_seconds();
+        }
+        customer.email = email.unwrap_or_else(|| customer.email.clone());
+        customer.first_name = first_name.or(customer.first_name.take());
+        customer.last_name = last_name.or(customer.last_name.take());
+        Ok(json::render(customer))
+    })
+}
+
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
+    let id = record.text("id").map(str::to_lowercase);
+    let id = state.customers.claim_id(&serde_json::json!({"id": id}), || call.ids.draw().uuid())?;
+    let mut customer = Customer::new(id, call);
+    customer.created_at = record.time("created_at").unwrap_or(customer.created_at);
+    customer.updated_at = record.time("updated_at").unwrap_or(customer.created_at);
+    customer.verification =
+        Verification::deserialize(record).map_err(|error| FIXTURE.because(error.to_string()))?;
+    customer.verification.under_review = sandbox.flag("under_review");
+    if let Some(status) = sandbox.text("verification") {
+        customer.verification.decide(status, sandbox.text("reason"));
+    }
+    state.insert(customer).map(drop)
+}
+
+fn email(fields: &Value) -> Option<Box<str>> {
+    fields.text("email").map(|email| lowercase(email.trim()).into())
+}
+
+impl Customer {
+    fn new(id: Box<str>, call: &Call<'_>) -> Customer {
+        let body = call.input();
+        Customer {
+            id,
+            email: email(body).unwrap_or_default(),
+            first_name: body.owned("first_name"),
+            last_name: body.owned("last_name"),
+            verification: Verification::default(),
+            created_at: call.now.whole_seconds(),
+            updated_at: call.now.whole_seconds(),
+        }
+    }
+}
+
+impl State {
+    pub fn new(mode: Mode) -> State {
+        State { mode, customers: Collection::default(), emails: Unique::default() }
+    }
+
+    /// The customer that the call's path names.
+    pub fn find(&self, call: &Call<'_>) -> Result<Slot, Refusal> {
+        let why = "this account has no customer with that id in this mode (sandbox and live are apart)";
+        self.customers.find(&lowercase(call.param(0))).ok_or_else(|| NOT_FOUND.because(why))
+    }
+
+    fn check_free(&self, email: &str, own: Option<Slot>) -> Result<(), Refusal> {
+        match self.emails.get(email) {
+            Some(holder) if Some(*holder) != own => {
+                let holder = &self.customers[*holder].id;
+                Err(CONFLICT
+                    .because(format!("email must be unique, and {email} belongs to customer {holder}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn insert(&mut self, customer: Customer) -> Result<Slot, Refusal> {
+        self.check_free(&customer.email, None)?;
+        let email = customer.email.clone();
+        let slot = self.customers.insert(customer);
+        self.emails.insert(email, slot);
+        Ok(slot)
+    }
+}
+
+impl Store for State {
+    fn duplicate(&self) -> Box<dyn Store> {
+        Box::new(self.clone())
+    }
+
+    fn weight(&self) -> usize {
+        self.customers.weight()
+    }
+
+    fn export(&self, _section: &str) -> Vec<Raw> {
+        #[derive(Default, PartialEq, Serialize)]
+        struct Hidden {
+            #[serde(skip_serializing_if = "is_default")]
+            mode: Mode,
+            #[serde(skip_serializing_if = "is_default")]
+            under_review: bool,
+        }
+        let save = |record: &Customer| {
+            let sandbox = Hidden { mode: self.mode, under_review: record.verification.under_review };
+            json::raw(&Saved { record, sandbox })
+        };
+        self.customers.all().map(save).collect()
+    }
+
+    fn browse(&self, view: &View<'_>) -> Page {
+        view.page(&self.customers, json::raw)
+    }
+
+    fn precheck(&self, _: &Operation, params: &[Cow<'_, str>], _: &HeaderMap) -> Result<(), Refusal> {
+        match params.first() {
+            Some(id) if !is_uuid(id) => {
+                Err(BAD_REQUEST.because("the id in the path is not a UUID").worded("Invalid UUID format"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Record for Customer {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn created_at(&self) -> Time {
+        self.created_at
+    }
+
+    fn weight(&self) -> usize {
+        INDEX_WEIGHT + 128 + 2 * self.email.len() + text_weight(self.names())
+    }
+}
+
+impl Listed for Customer {
+    fn email(&self) -> Option<&str> {
+        Some(&self.email)
+    }
+
+    fn names(&self) -> [Option<&str>; 2] {
+        [self.first_name.as_deref(), self.last_name.as_deref()]
+    }
+
+    fn verification(&self) -> Option<&'static str> {
+        Some(self.verification.summary())
+    }
+}

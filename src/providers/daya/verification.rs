@@ -1,0 +1,141 @@
+//! Tier 1 passes at once; tier 2 waits for a reviewer. Nothing that is submitted is kept or fetched.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::customers::State;
+use super::errors::{BAD_REQUEST, CONFLICT, VALIDATION};
+use crate::kit::call::Call;
+use crate::kit::collection::Slot;
+use crate::kit::json::{self, Fields};
+use crate::kit::limits::MIB;
+use crate::kit::operation::Outcome;
+use crate::kit::outbox::Event;
+use crate::kit::provider::Webhooks;
+use crate::kit::sign::{hmac_hex, whsec};
+use crate::kit::time::{HOUR, MINUTE};
+
+pub const WEBHOOKS: Webhooks = Webhooks {
+    retry_waits: &[MINUTE, 5 * MINUTE, 30 * MINUTE, HOUR, HOUR, HOUR, HOUR, HOUR, HOUR, HOUR],
+    timeout: Duration::from_secs(10),
+    delivery_prefix: "delivery",
+    new_secret: whsec,
+    check_secret: |_| None,
+    sign: |delivery, secret, _| vec![("X-Daya-Signature", hmac_hex(secret.as_bytes(), &delivery.body))],
+};
+
+/// The verification fields of a customer, in Daya's key order.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Verification {
+    is_verified: bool,
+    tier_1_kyc_complete: bool,
+    tier_2_kyc_complete: bool,
+    capabilities: Vec<Capability>,
+    rejection_reasons: Vec<String>,
+    /// Daya's customer has no field that shows this.
+    #[serde(skip)]
+    pub under_review: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Capability {
+    name: String,
+    status: String,
+}
+
+pub fn tier_1(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let image = call.input().text("image_url").unwrap_or_default();
+    let inline = image.strip_prefix("data:").and_then(|uri| uri.split_once(','));
+    if inline.is_some_and(|(_, base64)| base64.trim_end_matches('=').len() * 3 / 4 > MIB) {
+        return Err(VALIDATION.field("/image_url", "must be at most 1 MiB once decoded"));
+    }
+    let slot = state.find(call)?;
+    state.customers.update(slot, |customer| {
+        if !customer.verification.tier_1_kyc_complete {
+            customer.verification.tier_1_kyc_complete = true;
+            customer.verification.set_base("approved", None);
+            customer.updated_at = call.now.whole_seconds();
+        }
+        Ok(json::render(customer))
+    })
+}
+
+pub fn tier_2(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.find(call)?;
+    match &state.customers[slot].verification {
+        Verification { under_review: true, .. } => {
+            Err(CONFLICT.saying("Tier 2 verification is already pending"))
+        }
+        Verification { tier_2_kyc_complete: true, .. } => {
+            Err(CONFLICT.saying("Tier 2 verification is already complete"))
+        }
+        Verification { tier_1_kyc_complete: false, .. } => {
+            Err(BAD_REQUEST.saying("Tier 1 verification must be completed first"))
+        }
+        _ => decide(state, slot, "pending", None, call),
+    }
+}
+
+pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let body = call.input();
+    decide(state, state.find(call)?, body.text("status").unwrap_or_default(), body.text("reason"), call)
+}
+
+fn decide(state: &mut State, slot: Slot, status: &str, reason: Option<&str>, call: &mut Call<'_>) -> Outcome {
+    let now = call.now.whole_seconds();
+    let moved = state.customers.update(slot, |customer| {
+        let moved = customer.verification.summary() != status;
+        customer.verification.decide(status, reason);
+        customer.updated_at = now;
+        moved
+    });
+    let customer = &state.customers[slot];
+    // Daya publishes the family `customer.verification.*`; the three endings are assumed.
+    let name = match status {
+        "pending" => "customer.verification.submitted",
+        "approved" => "customer.verification.approved",
+        _ => "customer.verification.rejected",
+    };
+    if moved {
+        call.emit(|ids| {
+            let id = ids.draw().uuid();
+            let envelope = json!({"event": name, "id": id, "data": customer, "timestamp": now});
+            Event::new(id, name, now, &envelope)
+        });
+    }
+    Ok(json::render(customer))
+}
+
+impl Verification {
+    /// Sets the outcome of tier 2. To be pending or approved, a customer has passed tier 1.
+    pub fn decide(&mut self, status: &str, reason: Option<&str>) {
+        self.under_review = status == "pending";
+        self.is_verified = status == "approved";
+        self.tier_2_kyc_complete = self.is_verified;
+        if status == "rejected" {
+            self.set_base("rejected", Some(reason.unwrap_or("The documents could not be verified")));
+        } else {
+            self.tier_1_kyc_complete = true;
+            self.set_base("approved", None);
+        }
+    }
+
+    fn set_base(&mut self, status: &str, reason: Option<&str>) {
+        self.capabilities.retain(|capability| capability.name != "base");
+        self.capabilities.insert(0, Capability { name: "base".to_owned(), status: status.to_owned() });
+        self.rejection_reasons = reason.into_iter().map(str::to_owned).collect();
+    }
+
+    pub fn summary(&self) -> &'static str {
+        match self {
+            Verification { under_review: true, .. } => "pending",
+            Verification { is_verified: true, .. } => "approved",
+            _ if !self.rejection_reasons.is_empty() => "rejected",
+            Verification { tier_1_kyc_complete: true, .. } => "tier 1",
+            _ => "unverified",
+        }
+    }
+}

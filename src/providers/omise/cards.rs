@@ -1,0 +1,159 @@
+//! Cards. Of the number, only the last four digits and a fingerprint are kept.
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::card_rules::{self, Expiry, Number};
+use super::state::{self, State, loose_text};
+use super::{customers, events};
+use crate::kit::call::Call;
+use crate::kit::collection::text_weight;
+use crate::kit::json::{self, Fields};
+use crate::kit::operation::Outcome;
+use crate::kit::time::Time;
+
+/// The fields are in Omise's key order.
+#[derive(Clone, Serialize)]
+pub struct Card {
+    object: &'static str,
+    pub id: Box<str>,
+    livemode: bool,
+    /// Empty until the card is attached to a customer.
+    pub location: Option<Box<str>>,
+    deleted: bool,
+    street1: Option<Box<str>>,
+    street2: Option<Box<str>>,
+    city: Option<Box<str>>,
+    state: Option<Box<str>>,
+    phone_number: Option<Box<str>>,
+    postal_code: Option<Box<str>>,
+    country: Box<str>,
+    financing: Box<str>,
+    bank: Box<str>,
+    brand: Box<str>,
+    fingerprint: Box<str>,
+    first_digits: Option<Box<str>>,
+    last_digits: Box<str>,
+    name: Box<str>,
+    #[serde(flatten)]
+    pub expiry: Expiry,
+    security_code_check: bool,
+    tokenization_method: Option<Box<str>>,
+    pub created_at: Time,
+}
+
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let customer = &state.customers[state.customer(call.param(0))?];
+    Ok(json::render_indented(&customer.card_list(call.input(), call.now)))
+}
+
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let customer = &state.customers[state.customer(call.param(0))?];
+    Ok(json::render_indented(&customer.cards[customer.card(call.param(1))?]))
+}
+
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.customer(call.param(0))?;
+    let index = state.customers[slot].card(call.param(1))?;
+    let params = call.input();
+    let expiry = card_rules::check_update(params, state.customers[slot].cards[index].expiry, call.now)?;
+    let card = state.customers.update(slot, |customer| {
+        let card = &mut customer.cards[index];
+        card.expiry = expiry;
+        card.name = params.owned("name").unwrap_or_else(|| card.name.clone());
+        card.city = params.owned("city").or(card.city.take());
+        card.postal_code = loose_text(params, "postal_code").map(Box::from).or(card.postal_code.take());
+        json::raw(card)
+    });
+    let reply = json::render_indented(&card);
+    events::record(state, "card.update", card, call);
+    Ok(reply)
+}
+
+/// When the default card goes, the one that was attached last takes over.
+pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.customer(call.param(0))?;
+    let index = state.customers[slot].card(call.param(1))?;
+    let (card, was_default) = state.customers.update(slot, |customer| {
+        let card = Card { deleted: true, ..customer.cards.remove(index) };
+        let was_default = customer.default_card.as_ref() == Some(&card.id);
+        if was_default {
+            customer.default_card = customer.cards.last().map(|latest| latest.id.clone());
+        }
+        (card, was_default)
+    });
+    events::record(state, "card.destroy", json::raw(&card), call);
+    if was_default {
+        customers::announce(state, slot, "customer.update.card", call);
+    }
+    Ok(json::render_indented(&card))
+}
+
+impl Card {
+    /// A card from a token's parameters, which have passed the card rules.
+    pub fn new(fields: &Value, number: Number, expiry: Expiry, call: &mut Call<'_>) -> Card {
+        let text = |name| loose_text(fields, name).map(Box::from);
+        Card {
+            object: "card",
+            id: state::new_id("card", call).into(),
+            livemode: call.mode.is_live(),
+            location: None,
+            deleted: false,
+            street1: text("street1"),
+            street2: text("street2"),
+            city: text("city"),
+            state: text("state"),
+            phone_number: text("phone_number"),
+            postal_code: text("postal_code"),
+            country: text("country").unwrap_or("th".into()),
+            financing: "credit".into(),
+            bank: "Bank of the Unbanked".into(),
+            brand: number.brand,
+            fingerprint: number.fingerprint,
+            first_digits: None,
+            last_digits: number.last_digits,
+            name: text("name").unwrap_or_default(),
+            expiry,
+            security_code_check: true,
+            tokenization_method: None,
+            created_at: call.now.whole_seconds(),
+        }
+    }
+
+    pub fn from_fixture(fields: &Value, call: &mut Call<'_>) -> Card {
+        let last_digits = fields.owned("last_digits").unwrap_or_default();
+        let number = Number {
+            brand: fields.owned("brand").unwrap_or("Visa".into()),
+            fingerprint: fields.owned("fingerprint").unwrap_or_else(|| card_rules::fingerprint(&last_digits)),
+            last_digits,
+        };
+        let whole = |name| fields.count(name).unwrap_or_default() as i16;
+        let expiry = Expiry { month: whole("expiration_month"), year: whole("expiration_year") };
+        // A pasted card keeps its id, and so must draw none: a snapshot's counter would move.
+        let counter = *call.ids;
+        let fresh = Card::new(fields, number, expiry, call);
+        if fields.text("id").is_some() {
+            *call.ids = counter;
+        }
+        Card {
+            id: fields.owned("id").unwrap_or(fresh.id),
+            financing: fields.owned("financing").unwrap_or(fresh.financing),
+            bank: fields.owned("bank").unwrap_or(fresh.bank),
+            first_digits: fields.owned("first_digits"),
+            security_code_check: fields["security_code_check"] != false,
+            tokenization_method: fields.owned("tokenization_method"),
+            created_at: state::created_at(fields, call),
+            ..fresh
+        }
+    }
+
+    pub fn weight(&self) -> usize {
+        let optional =
+            [&self.street1, &self.street2, &self.city, &self.state, &self.phone_number, &self.postal_code];
+        size_of::<Card>()
+            + 256
+            + self.name.len()
+            + self.country.len()
+            + text_weight(optional.map(Option::as_deref))
+    }
+}

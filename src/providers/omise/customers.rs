@@ -1,0 +1,260 @@
+//! Omise customers: nothing is unique, metadata is merged, and a token's card becomes the default.
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::cards::Card;
+use super::errors::{BAD_REQUEST, not_found};
+use super::lists::List;
+use super::state::{self, State};
+use super::{events, tokens};
+use crate::kit::call::Call;
+use crate::kit::collection::{Record, Slot, text_weight};
+use crate::kit::json::{self, Fields, Raw};
+use crate::kit::operation::Outcome;
+use crate::kit::refusal::{FIXTURE, Refusal};
+use crate::kit::store::Listed;
+use crate::kit::time::Time;
+
+const METADATA_CHARS: usize = 15_000;
+
+/// Serialises as a snapshot's record. The API shows [`Customer::view`].
+#[derive(Clone, Serialize)]
+pub struct Customer {
+    pub id: Box<str>,
+    livemode: bool,
+    #[serde(skip)]
+    pub deleted: bool,
+    pub metadata: Raw,
+    /// In the order that they were attached.
+    pub cards: Vec<Card>,
+    pub default_card: Option<Box<str>>,
+    description: Option<Box<str>>,
+    email: Option<Box<str>>,
+    created_at: Time,
+}
+
+/// The fields are in Omise's key order.
+#[derive(Serialize)]
+pub struct View<'a> {
+    object: &'static str,
+    id: &'a str,
+    livemode: bool,
+    location: String,
+    deleted: bool,
+    metadata: &'a Raw,
+    cards: List<&'a Card>,
+    default_card: Option<DefaultCard<'a>>,
+    linked_accounts: List<()>,
+    description: Option<&'a str>,
+    email: Option<&'a str>,
+    created_at: Time,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum DefaultCard<'a> {
+    Id(&'a str),
+    Expanded(&'a Card),
+}
+
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let id = state.customers.unused_id(|| state::new_id("cust", call));
+    let mut customer = Customer::blank(id, call.now.whole_seconds(), call);
+    customer.apply(state, call, None)?;
+    let slot = state.customers.insert(customer);
+    Ok(announce(state, slot, "customer.create", call))
+}
+
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let customer = &state.customers[state.customer(call.param(0))?];
+    Ok(json::render_indented(&customer.view(call.now, expands(call))))
+}
+
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let page = List::new("/customers".to_owned(), call.input(), call.now);
+    Ok(json::render_indented(&page.of_records(&state.customers, |one| one.view(call.now, expands(call)))))
+}
+
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.customer(call.param(0))?;
+    let mut changed = state.customers[slot].clone();
+    changed.apply(state, call, call.input().text("default_card"))?;
+    state.customers.update(slot, |customer| *customer = changed);
+    Ok(announce(state, slot, "customer.update", call))
+}
+
+pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.customer(call.param(0))?;
+    destroy(state, slot);
+    Ok(announce(state, slot, "customer.destroy", call))
+}
+
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+    let record = call.input();
+    let id = state.customers.claim_id(record, || state::new_id("cust", call))?;
+    let mut customer = Customer::blank(id, state::created_at(record, call), call);
+    let listed =
+        if record["cards"].is_object() { record["cards"].items("data") } else { record.items("cards") };
+    for fields in listed {
+        let card = Card::from_fixture(fields, call);
+        if customer.card(&card.id).is_ok() {
+            return Err(FIXTURE.field("/cards", format!("holds the card {} twice", card.id)));
+        }
+        customer.attach(card);
+    }
+    customer.apply(state, call, record.text("default_card").or(record["default_card"].text("id")))?;
+    let slot = state.customers.insert(customer);
+    if record.flag("deleted") || record["sandbox"].flag("deleted") {
+        destroy(state, slot);
+    }
+    Ok(())
+}
+
+fn destroy(state: &mut State, slot: Slot) {
+    state.customers.unlist(slot);
+    state.customers.update(slot, |customer| {
+        customer.deleted = true;
+        customer.cards = Vec::new();
+        customer.default_card = None;
+    });
+}
+
+/// Records the event `key` about a customer, and returns the customer as the reply.
+pub fn announce(state: &mut State, slot: Slot, key: &'static str, call: &mut Call<'_>) -> bytes::Bytes {
+    let customer = &state.customers[slot];
+    let data = json::raw(&customer.view(call.now, false));
+    let reply = match expands(call) {
+        true => json::render_indented(&customer.view(call.now, true)),
+        false => json::render_indented(&data),
+    };
+    events::record(state, key, data, call);
+    reply
+}
+
+fn expands(call: &Call<'_>) -> bool {
+    call.input().flag("expand")
+}
+
+impl Customer {
+    fn blank(id: Box<str>, created_at: Time, call: &Call<'_>) -> Customer {
+        Customer {
+            id,
+            livemode: call.mode.is_live(),
+            deleted: false,
+            metadata: json::raw_object(&Value::Null),
+            cards: Vec::new(),
+            default_card: None,
+            description: None,
+            email: None,
+            created_at,
+        }
+    }
+
+    /// Applies a call's parameters to this unsaved copy. The token is spent last, so that a
+    /// refusal leaves it unused.
+    fn apply(
+        &mut self,
+        state: &mut State,
+        call: &mut Call<'_>,
+        default_card: Option<&str>,
+    ) -> Result<(), Refusal> {
+        let params = call.input();
+        for (name, field) in [("email", &mut self.email), ("description", &mut self.description)] {
+            if let Some(text) = params.owned(name) {
+                *field = Some(text).filter(|text| !text.is_empty());
+            }
+        }
+        if let Some(additions) = params["metadata"].as_object() {
+            let mut merged = json::unraw(&self.metadata);
+            additions.iter().for_each(|(key, value)| merged[key] = value.clone());
+            self.metadata = json::raw(&merged);
+            if self.metadata.get().chars().count() > METADATA_CHARS {
+                let message = format!("metadata is too long (maximum is {METADATA_CHARS} characters)");
+                return Err(BAD_REQUEST.saying(message));
+            }
+        }
+        let token = params.text("card").map(|id| tokens::usable(state, id, call)).transpose()?;
+        if let Some(token) = &token {
+            self.attach(token.card().clone());
+        }
+        if let Some(id) = default_card {
+            self.card(id)?;
+            self.default_card = Some(id.into());
+        }
+        token.into_iter().for_each(tokens::Usable::spend);
+        Ok(())
+    }
+
+    fn attach(&mut self, mut card: Card) {
+        card.location = Some(format!("/customers/{}/cards/{}", self.id, card.id).into());
+        self.default_card = Some(card.id.clone());
+        self.cards.push(card);
+    }
+
+    /// The index of one of this customer's cards.
+    pub fn card(&self, id: &str) -> Result<usize, Refusal> {
+        self.cards.iter().position(|card| &*card.id == id).ok_or_else(|| not_found("card", id))
+    }
+
+    /// A page of the cards. The list that is embedded in a customer has no parameters and shows all.
+    pub fn card_list(&self, params: &Value, now: Time) -> List<&Card> {
+        let page = List::new(format!("/customers/{}/cards", self.id), params, now);
+        let shown = |card: &&Card| params.is_null() || page.spans(card.created_at);
+        let mut cards: Vec<&Card> = self.cards.iter().filter(shown).collect();
+        cards.sort_by_key(|card| card.created_at);
+        page.of(cards.len(), cards.into_iter(), |card| card)
+    }
+
+    pub fn view(&self, now: Time, expand: bool) -> View<'_> {
+        let location = format!("/customers/{}", self.id);
+        let default_card = self.default_card.as_deref().map(|id| match self.card(id) {
+            Ok(index) if expand => DefaultCard::Expanded(&self.cards[index]),
+            _ => DefaultCard::Id(id),
+        });
+        View {
+            object: "customer",
+            id: &self.id,
+            livemode: self.livemode,
+            deleted: self.deleted,
+            metadata: &self.metadata,
+            cards: self.card_list(&Value::Null, now),
+            default_card,
+            linked_accounts: List::new(format!("{location}/linked_accounts"), &Value::Null, now),
+            location,
+            description: self.description.as_deref(),
+            email: self.email.as_deref(),
+            created_at: self.created_at,
+        }
+    }
+}
+
+impl Record for Customer {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn created_at(&self) -> Time {
+        self.created_at
+    }
+
+    fn weight(&self) -> usize {
+        let texts =
+            [Some(&*self.id), Some(self.metadata.get()), self.email.as_deref(), self.description.as_deref()];
+        text_weight(texts) + self.cards.iter().map(Card::weight).sum::<usize>()
+    }
+}
+
+impl Listed for Customer {
+    fn email(&self) -> Option<&str> {
+        self.email.as_deref()
+    }
+
+    fn names(&self) -> [Option<&str>; 2] {
+        [self.description.as_deref(), None]
+    }
+
+    fn verification(&self) -> Option<&'static str> {
+        None
+    }
+}

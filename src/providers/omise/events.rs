@@ -1,0 +1,138 @@
+//! Events, which Omise both lists and posts as webhooks.
+
+use std::time::Duration;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde::Serialize;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::errors::not_found;
+use super::lists::List;
+use super::state::{self, State};
+use crate::kit::call::Call;
+use crate::kit::collection::Record;
+use crate::kit::json::{self, Fields, Raw};
+use crate::kit::operation::Outcome;
+use crate::kit::outbox::{self, Delivery};
+use crate::kit::provider::Webhooks;
+use crate::kit::refusal::Refusal;
+use crate::kit::sign::hmac_hex;
+use crate::kit::time::Time;
+
+pub const WEBHOOKS: Webhooks = Webhooks {
+    retry_waits: &[],
+    timeout: Duration::from_secs(10),
+    delivery_prefix: "whdl",
+    new_secret: |draw| STANDARD.encode(Sha256::digest(draw.hex(32))),
+    check_secret: |secret| {
+        STANDARD.decode(secret).err().map(|_| "must be base64: Omise signs with the decoded bytes")
+    },
+    sign: |delivery, secret, at| {
+        let key = STANDARD.decode(secret).unwrap_or_default();
+        vec![
+            ("Omise-Signature", hmac_hex(&key, &format!("{at}.{}", delivery.body))),
+            ("Omise-Signature-Timestamp", at.to_string()),
+        ]
+    },
+};
+
+#[derive(Clone)]
+pub struct Event {
+    id: Box<str>,
+    livemode: bool,
+    key: Box<str>,
+    data: Raw,
+    created_at: Time,
+}
+
+#[derive(Serialize)]
+pub struct View<'a> {
+    object: &'static str,
+    id: &'a str,
+    livemode: bool,
+    location: String,
+    webhook_deliveries: Vec<Value>,
+    data: &'a Raw,
+    key: &'a str,
+    created_at: Time,
+}
+
+pub fn record(state: &mut State, key: &'static str, data: Raw, call: &mut Call<'_>) {
+    let id = state.events.unused_id(|| state::new_id("evnt", call));
+    let (livemode, now) = (call.mode.is_live(), call.now);
+    let event = Event { id, livemode, key: key.into(), data, created_at: now.whole_seconds() };
+    call.emit(|_| outbox::Event::new(event.id.to_string(), key, now, &event.view(Vec::new())));
+    state.events.insert(event);
+}
+
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let page = List::new("/events".to_owned(), call.input(), call.now);
+    Ok(json::render_indented(&page.of_records(&state.events, |event| event.view(attempts(event, call)))))
+}
+
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.events.find(call.param(0)).ok_or_else(|| not_found("event", call.param(0)))?;
+    let event = &state.events[slot];
+    Ok(json::render_indented(&event.view(attempts(event, call))))
+}
+
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+    let record = call.input();
+    state.events.insert(Event {
+        id: state.events.claim_id(record, || state::new_id("evnt", call))?,
+        livemode: call.mode.is_live(),
+        key: record.owned("key").unwrap_or_default(),
+        data: json::raw(&record["data"]),
+        created_at: state::created_at(record, call),
+    });
+    Ok(())
+}
+
+fn attempts(event: &Event, call: &Call<'_>) -> Vec<Value> {
+    let attempted = |delivery: &&Delivery| delivery.attempts > 0 && delivery.event_id == *event.id;
+    let entry = |delivery: &Delivery| {
+        json!({
+            "object": "webhook_delivery",
+            "id": delivery.id,
+            "uri": delivery.url,
+            "status": delivery.last_response_status,
+            "key": delivery.event,
+            "error": delivery.last_error,
+            "payload": delivery.body,
+            // The one timestamp that Omise does not write in ISO 8601.
+            "created_at": delivery.created_at.whole_seconds().to_string().replace('T', " ").replace('Z', " UTC"),
+        })
+    };
+    call.outbox.deliveries().iter().filter(attempted).map(entry).collect()
+}
+
+impl Event {
+    pub fn view(&self, webhook_deliveries: Vec<Value>) -> View<'_> {
+        View {
+            object: "event",
+            id: &self.id,
+            livemode: self.livemode,
+            location: format!("/events/{}", self.id),
+            webhook_deliveries,
+            data: &self.data,
+            key: &self.key,
+            created_at: self.created_at,
+        }
+    }
+}
+
+impl Record for Event {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn created_at(&self) -> Time {
+        self.created_at
+    }
+
+    fn weight(&self) -> usize {
+        128 + self.data.get().len()
+    }
+}

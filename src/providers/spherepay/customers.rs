@@ -1,0 +1,235 @@
+//! SpherePay customers: individuals and businesses. Replies never show an address or a tax number.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::errors::BAD_REQUEST;
+use super::identity::Identity;
+use super::onboarding::Progress;
+use super::profile::{Profile, Status};
+use super::state::State;
+use super::{SCHEMAS, webhooks};
+use crate::kit::call::{Call, Mode};
+use crate::kit::collection::{Record, text_weight};
+use crate::kit::json::{self, Fields, Raw};
+use crate::kit::operation::Outcome;
+use crate::kit::refusal::Refusal;
+use crate::kit::store::Listed;
+use crate::kit::time::Time;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Individual,
+    Business,
+}
+
+/// What is serialised is the reply, in SpherePay's key order.
+#[derive(Clone, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Customer {
+    pub id: Box<str>,
+    #[serde(rename = "type")]
+    pub kind: Kind,
+    pub email: Box<str>,
+    phone: Box<str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    first_name: Option<Box<str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    last_name: Option<Box<str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    business_legal_name: Option<Box<str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    business_trade_name: Option<Box<str>>,
+    /// Never empty. The sandbox moves the first; any others are a pasted response's.
+    verification_profiles: Vec<Profile>,
+    meta: Raw,
+    #[serde(serialize_with = "Time::with_millis")]
+    created_at: Time,
+    #[serde(serialize_with = "Time::with_millis")]
+    pub updated_at: Time,
+    /// An individual's `address`, or a business's `addresses`.
+    #[serde(skip)]
+    address: Option<Raw>,
+    #[serde(skip)]
+    identity: Identity,
+    #[serde(skip)]
+    pub progress: Progress,
+}
+
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    check_addresses(call.input())?;
+    let id = state.customers.unused_id(|| new_id(call));
+    let slot = state.insert(Customer::new(id, call.input(), call.now));
+    webhooks::announce(&state.customers[slot], None, call);
+    Ok(json::render(&state.customers[slot]))
+}
+
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    Ok(json::render(&state.customers[state.find(call.param(0))?]))
+}
+
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.find(call.param(0))?;
+    let (customer, body) = (&state.customers[slot], call.input());
+    if customer.kind == Kind::Business {
+        return Err(
+            BAD_REQUEST.saying("Only individuals can be updated; business data changes through the KYC link")
+        );
+    }
+    check_addresses(body)?;
+    if customer.verification_profiles.iter().any(|profile| profile.status != Status::Incomplete) {
+        customer.identity.check_unchanged(&body["personalInformation"])?;
+    }
+    state.change(slot, call, |customer| customer.apply(body));
+    Ok(json::render(&state.customers[slot]))
+}
+
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
+    check_addresses(record)?;
+    let id = state.customers.claim_id(record, || new_id(call))?;
+    let mut customer = Customer::new(id, record, record.time("createdAt").unwrap_or(call.now));
+    customer.updated_at = record.time("updatedAt").unwrap_or(customer.created_at);
+    customer.progress = Progress::restore(record, customer.created_at);
+    if let Ok(pasted) = Vec::<Profile>::deserialize(&record["verificationProfiles"]) {
+        customer.verification_profiles = pasted;
+    }
+    match customer.kind {
+        Kind::Individual => {
+            customer.identity.restore(record);
+            customer.show_names();
+        }
+        Kind::Business => {
+            customer.business_legal_name = record.owned("businessLegalName").or(customer.business_legal_name);
+            customer.business_trade_name = record.owned("businessTradeName").or(customer.business_trade_name);
+        }
+    }
+    if let Ok(status) = Status::deserialize(&sandbox["verification"]) {
+        customer.profile().decide(status, sandbox.text("reason"));
+    }
+    state.insert(customer);
+    Ok(())
+}
+
+fn new_id(call: &mut Call<'_>) -> String {
+    format!("customer_{}", call.ids.draw().hex(32))
+}
+
+fn check_addresses(body: &Value) -> Result<(), Refusal> {
+    SCHEMAS.validate("AddressRules", body).map_err(|violations| BAD_REQUEST.listing(violations))
+}
+
+impl Customer {
+    fn new(id: Box<str>, body: &Value, created_at: Time) -> Customer {
+        let kind = Kind::deserialize(&body["type"]).unwrap_or(Kind::Individual);
+        let business = if kind == Kind::Business { &body["businessInformation"] } else { &Value::Null };
+        let mut customer = Customer {
+            id,
+            kind,
+            email: Box::default(),
+            phone: Box::default(),
+            first_name: None,
+            last_name: None,
+            business_legal_name: business.owned("legalName"),
+            business_trade_name: business.owned("tradeName"),
+            verification_profiles: vec![Profile::new(kind)],
+            meta: json::raw_object(&Value::Null),
+            created_at,
+            updated_at: created_at,
+            address: None,
+            identity: Identity::default(),
+            progress: Progress::new(created_at),
+        };
+        customer.apply(body);
+        customer
+    }
+
+    /// `meta` and the address are replaced whole; `personalInformation` merges by key.
+    fn apply(&mut self, body: &Value) {
+        for (name, field) in [("email", &mut self.email), ("phone", &mut self.phone)] {
+            *field = body.owned(name).unwrap_or_else(|| std::mem::take(field));
+        }
+        if let Some(meta) = body.get("meta") {
+            self.meta = json::raw(meta);
+        }
+        if let Some(address) = body.get(self.address_field()) {
+            self.address = Some(json::raw(address));
+            self.profile().supply("residential_address");
+        }
+        if let (Kind::Individual, Some(personal)) = (self.kind, body.get("personalInformation")) {
+            self.identity.merge(personal);
+            self.show_names();
+            if personal.get("taxIdentificationNumber").is_some() {
+                self.profile().supply("tax_identification_number");
+            }
+        }
+    }
+
+    /// Names are sent inside `personalInformation` and come back at the top level.
+    fn show_names(&mut self) {
+        [self.first_name, self.last_name] = self.identity.names();
+    }
+
+    fn address_field(&self) -> &'static str {
+        if self.kind == Kind::Business { "addresses" } else { "address" }
+    }
+
+    pub fn profile(&mut self) -> &mut Profile {
+        &mut self.verification_profiles[0]
+    }
+
+    pub fn profile_name(&self) -> &str {
+        &self.verification_profiles[0].name
+    }
+
+    pub fn status(&self) -> Status {
+        self.verification_profiles[0].status
+    }
+
+    pub fn export(&self, mode: Mode) -> Raw {
+        let mut record = json::unraw(&json::raw(self));
+        if let Some(address) = &self.address {
+            record[self.address_field()] = json::unraw(address);
+        }
+        record["sandbox"] = json::unraw(&json::raw(&self.progress));
+        self.identity.export(&mut record);
+        if mode.is_live() {
+            record["sandbox"]["mode"] = mode.name().into();
+        }
+        json::raw(&record)
+    }
+}
+
+impl Record for Customer {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn created_at(&self) -> Time {
+        self.created_at
+    }
+
+    fn weight(&self) -> usize {
+        let texts = [Some(self.meta.get()), self.address.as_ref().map(|address| address.get())];
+        let profile_and_index = 640;
+        profile_and_index + text_weight(texts) + text_weight(self.names()) + self.identity.weight()
+    }
+}
+
+impl Listed for Customer {
+    fn email(&self) -> Option<&str> {
+        Some(&self.email)
+    }
+
+    fn names(&self) -> [Option<&str>; 2] {
+        match self.kind {
+            Kind::Individual => [self.first_name.as_deref(), self.last_name.as_deref()],
+            Kind::Business => [self.business_legal_name.as_deref(), self.business_trade_name.as_deref()],
+        }
+    }
+
+    fn verification(&self) -> Option<&'static str> {
+        Some(self.status().name())
+    }
+}

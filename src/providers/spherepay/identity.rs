@@ -1,0 +1,72 @@
+//! An individual's `personalInformation`, part of which is locked once KYC has been submitted.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use super::SCHEMAS;
+use super::errors::BAD_REQUEST;
+use crate::kit::ids::stable_hash;
+use crate::kit::json::Fields;
+use crate::kit::refusal::Refusal;
+use crate::kit::violation::Violation;
+
+const TAX_NUMBER: &str = "taxIdentificationNumber";
+const TAX_TYPE: &str = "taxIdentificationNumberType";
+const TAX_COUNTRY: &str = "taxIdentificationNumberCountry";
+const LOCKED: [&str; 7] =
+    ["firstName", "middleName", "lastName", "dateOfBirth", TAX_NUMBER, TAX_TYPE, TAX_COUNTRY];
+
+/// The known fields. The tax number is kept as a digest, which is enough to notice a change.
+#[derive(Clone, Default)]
+pub struct Identity(BTreeMap<&'static str, Box<str>>);
+
+impl Identity {
+    pub fn merge(&mut self, sent: &Value) {
+        let known = SCHEMAS.schema("personalInformation")["properties"].as_object().into_iter().flatten();
+        self.0.extend(known.filter_map(|(name, _)| Some((name.as_str(), stored_form(sent, name)?))));
+    }
+
+    /// Sending a locked field again with the same value is no change.
+    pub fn check_unchanged(&self, sent: &Value) -> Result<(), Refusal> {
+        let changes = |name: &&str| stored_form(sent, name).is_some_and(|new| self.0.get(name) != Some(&new));
+        let locked =
+            |name| Violation::new(format!("/personalInformation/{name}"), "is locked after KYC submission");
+        let violations: Vec<Violation> = LOCKED.into_iter().filter(changes).map(locked).collect();
+        if violations.is_empty() { Ok(()) } else { Err(BAD_REQUEST.listing(violations)) }
+    }
+
+    pub fn names(&self) -> [Option<Box<str>>; 2] {
+        ["firstName", "lastName"].map(|name| self.0.get(name).cloned())
+    }
+
+    /// Takes what a pasted response has at its top level, and a snapshot's digest.
+    pub fn restore(&mut self, record: &Value) {
+        let top_level = ["firstName", "lastName", "dateOfBirth"].map(|name| (name, record.owned(name)));
+        let digest = (TAX_NUMBER, record["sandbox"].owned("tax_number_digest"));
+        self.0.extend(top_level.into_iter().chain([digest]).filter_map(|(name, value)| Some((name, value?))));
+    }
+
+    pub fn export(&self, record: &mut Value) {
+        for (name, value) in &self.0 {
+            match *name {
+                TAX_NUMBER => record["sandbox"]["tax_number_digest"] = (**value).into(),
+                _ => record["personalInformation"][name] = (**value).into(),
+            }
+        }
+    }
+
+    pub fn weight(&self) -> usize {
+        self.0.values().map(|value| 96 + value.len()).sum()
+    }
+}
+
+fn stored_form(sent: &Value, name: &str) -> Option<Box<str>> {
+    let text = sent.text(name)?;
+    Some(match name {
+        TAX_NUMBER => format!("{:016x}", stable_hash(text.as_bytes())).into(),
+        // SpherePay takes every US number as an SSN, whatever type is sent.
+        TAX_TYPE if sent.text(TAX_COUNTRY) == Some("USA") => "ssn".into(),
+        _ => text.into(),
+    })
+}

@@ -1,0 +1,105 @@
+//! Hosted links. They point at the sandbox, and opening one does what its page would have a person do.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::customers;
+use super::errors::{BAD_REQUEST, NOT_FOUND};
+use super::profile::LIVENESS;
+use super::state::State;
+use crate::kit::call::Call;
+use crate::kit::collection::Record;
+use crate::kit::json;
+use crate::kit::operation::Outcome;
+use crate::kit::refusal::{FIXTURE, Refusal};
+use crate::kit::time::{HOUR, Time};
+
+const LIFETIME: i64 = HOUR;
+const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Link {
+    id: Box<str>,
+    customer: Box<str>,
+    kind: Kind,
+    expires_at: Time,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Terms,
+    Kyc,
+    Face,
+}
+
+pub fn terms(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    issue(state, call, Kind::Terms, "link")
+}
+
+pub fn kyc(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    issue(state, call, Kind::Kyc, "url")
+}
+
+pub fn face(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    if state.customers[state.find(call.param(0))?].kind == customers::Kind::Business {
+        return Err(BAD_REQUEST.saying("Face verification is for individuals"));
+    }
+    issue(state, call, Kind::Face, "url")
+}
+
+fn issue(state: &mut State, call: &mut Call<'_>, kind: Kind, url_field: &str) -> Outcome {
+    state.find(call.param(0))?;
+    let id = state.links.unused_id(|| call.ids.draw().hex(32));
+    let (scheme, host) = call.request.origin;
+    let account = utf8_percent_encode(call.account, SEGMENT);
+    let url = format!("{scheme}://{host}/spherepay/hosted/{}/{account}/{id}", call.mode.name());
+    let expires_at = call.now.plus(LIFETIME);
+    state.links.insert(Link { id, customer: call.param(0).into(), kind, expires_at });
+    Ok(json::render(&json!({url_field: url, "expiresAt": expires_at.to_millis_string()})))
+}
+
+pub fn open(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let link = state.links.find(call.param(2)).ok_or_else(|| NOT_FOUND.saying("This link does not exist"))?;
+    let Link { customer, kind, expires_at, .. } = state.links[link].clone();
+    if expires_at <= call.now {
+        return Err(BAD_REQUEST.saying("This link has expired: ask for a new one"));
+    }
+    let slot = state.find(&customer)?;
+    state.change(slot, call, |customer| match kind {
+        Kind::Terms => customer.progress.terms_accepted = true,
+        Kind::Kyc => customer.profile().supply_all(),
+        Kind::Face => customer.profile().supply(LIVENESS),
+    });
+    let done = ["Terms accepted", "Verification submitted", "Face check passed"][kind as usize];
+    Ok(format!(
+        "<!doctype html>\n<html lang=\"en\">\n<title>{done}</title>\n<h1>{done}</h1>\n\
+         <p>This page stands in for SpherePay's in paydouble, an unofficial sandbox. You can close it.</p>\n</html>\n"
+    )
+    .into())
+}
+
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+    let link = Link::deserialize(call.input()).map_err(|error| FIXTURE.because(error.to_string()))?;
+    state.links.claim_id(call.input(), String::new)?;
+    state
+        .find(&link.customer)
+        .map_err(|_| FIXTURE.field("/customer", "must be one of this account's customers"))?;
+    state.links.insert(link);
+    Ok(())
+}
+
+impl Record for Link {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn created_at(&self) -> Time {
+        self.expires_at.plus(-LIFETIME)
+    }
+
+    fn weight(&self) -> usize {
+        self.id.len() + self.customer.len()
+    }
+}

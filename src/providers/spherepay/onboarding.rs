@@ -1,0 +1,105 @@
+//! One-time codes, submission, and the reviewer's decision.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::errors::BAD_REQUEST;
+use super::profile::Status;
+use super::state::State;
+use crate::kit::call::Call;
+use crate::kit::json::{self, Fields, is_default};
+use crate::kit::operation::Outcome;
+use crate::kit::time::{MINUTE, Time};
+
+/// No message is sent, so every code is this one.
+const CODE: &str = "123456";
+const CODE_LIFETIME: i64 = 10 * MINUTE;
+
+/// What SpherePay knows of a customer and does not show. A snapshot has it under `sandbox`.
+#[derive(Clone, Default, Serialize)]
+pub struct Progress {
+    /// When the status last moved, and how many statuses there have been: webhooks carry both.
+    pub status_at: Time,
+    pub sequence: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub terms_accepted: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    email_verified: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    phone_verified: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    email_code_expires_at: Option<Time>,
+    #[serde(skip_serializing_if = "is_default")]
+    phone_code_expires_at: Option<Time>,
+}
+
+impl Progress {
+    pub fn new(created_at: Time) -> Progress {
+        Progress { status_at: created_at, sequence: 1, ..Progress::default() }
+    }
+
+    pub fn restore(record: &Value, created_at: Time) -> Progress {
+        let sandbox = &record["sandbox"];
+        Progress {
+            status_at: sandbox.time("status_at").unwrap_or(created_at),
+            sequence: sandbox.count("sequence").unwrap_or(1),
+            terms_accepted: sandbox.flag("terms_accepted")
+                || record.text("tosStatus").is_some_and(|tos| tos != "incomplete"),
+            email_verified: sandbox.flag("email_verified"),
+            phone_verified: sandbox.flag("phone_verified"),
+            email_code_expires_at: sandbox.time("email_code_expires_at"),
+            phone_code_expires_at: sandbox.time("phone_code_expires_at"),
+        }
+    }
+
+    /// The expiry of the code and the verified flag of the channel that `body` names.
+    fn channel(&mut self, body: &Value) -> (&mut Option<Time>, &mut bool) {
+        match body.text("type") {
+            Some("email") => (&mut self.email_code_expires_at, &mut self.email_verified),
+            _ => (&mut self.phone_code_expires_at, &mut self.phone_verified),
+        }
+    }
+}
+
+pub fn send_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.find(call.param(0))?;
+    let expires_at = call.now.plus(CODE_LIFETIME);
+    state.customers.update(slot, |customer| *customer.progress.channel(call.input()).0 = Some(expires_at));
+    Ok(json::render(&json!({"customerId": call.param(0), "expiresAt": expires_at.to_millis_string()})))
+}
+
+pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.find(call.param(0))?;
+    state.customers.update(slot, |customer| {
+        let (expires_at, verified) = customer.progress.channel(call.input());
+        match *expires_at {
+            None => return Err(BAD_REQUEST.saying("No code is waiting: call otp-send first")),
+            Some(at) if at <= call.now => {
+                return Err(BAD_REQUEST.saying("The code has expired: call otp-send again"));
+            }
+            Some(_) if call.input().text("code") != Some(CODE) => {
+                return Err(BAD_REQUEST
+                    .because(format!("the sandbox's code is always {CODE}"))
+                    .worded("The code is wrong"));
+            }
+            Some(_) => (*expires_at, *verified) = (None, true),
+        }
+        Ok(json::render(&json!({"customerId": customer.id, "verifiedAt": call.now.to_millis_string()})))
+    })
+}
+
+pub fn submit(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.find(call.param(0))?;
+    if state.customers[slot].status() == Status::Incomplete {
+        state.change(slot, call, |customer| customer.profile().status = Status::Pending);
+    }
+    Ok(json::render(&json!({"id": call.param(0)})))
+}
+
+pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.find(call.param(0))?;
+    let body = call.input();
+    let status = Status::deserialize(&body["status"]).unwrap_or(Status::Pending);
+    state.change(slot, call, |customer| customer.profile().decide(status, body.text("reason")));
+    Ok(json::render(&state.customers[slot]))
+}

@@ -1,0 +1,235 @@
+//! 0Gate customers: unique by email and external id, and deleted softly.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::errors::{ALREADY_EXISTS, NOT_FOUND};
+use super::state::{self, State};
+use crate::kit::call::{Call, Mode};
+use crate::kit::collection::{Collection, INDEX_WEIGHT, Record, Slot, Unique, text_weight};
+use crate::kit::json::{self, Fields, Raw};
+use crate::kit::operation::Outcome;
+use crate::kit::refusal::Refusal;
+use crate::kit::store::{Listed, Saved, lowercase};
+use crate::kit::time::Time;
+use crate::kit::violation::shorten;
+
+#[derive(Clone, Default)]
+pub struct Customers {
+    pub records: Collection<Customer>,
+    /// In lower case. Deleted customers stay in both indexes: their values remain reserved.
+    emails: Unique,
+    external_ids: Unique,
+}
+
+/// The fields are in 0Gate's key order.
+#[derive(Clone, Serialize)]
+pub struct Customer {
+    id: Box<str>,
+    object: &'static str,
+    partner_id: Arc<str>,
+    mode: Mode,
+    livemode: bool,
+    external_id: Option<Box<str>>,
+    email: Box<str>,
+    phone: Option<Box<str>>,
+    first_name: Option<Box<str>>,
+    last_name: Option<Box<str>>,
+    country_code: Option<Box<str>>,
+    kyc_status: &'static str,
+    metadata: Raw,
+    created_at: Time,
+    updated_at: Time,
+    #[serde(skip)]
+    deleted_at: Option<Time>,
+}
+
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = insert(state, call)?;
+    Ok(json::render(&state.customers.records[slot]))
+}
+
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    Ok(json::render(&state.customers.records[state.customers.living(call.param(0))?]))
+}
+
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let Customers { records, emails, external_ids } = &state.customers;
+    let query = call.input();
+    let limit = query.count("limit").unwrap_or(10);
+    let places = state::after_cursor(records, call)?;
+    let by_email = query.text("email").map(|email| emails.get(&*lowercase(email)));
+    let by_external_id = query.text("external_id").map(|id| external_ids.get(id));
+    let only = match (by_email, by_external_id) {
+        (None, None) => {
+            let newest_first = records.at(records.listed().range(places).rev(), 0);
+            return Ok(state::list("/v1/customers", limit, newest_first));
+        }
+        (Some(found), Some(other)) => found.filter(|_| found == other),
+        (Some(found), None) | (None, Some(found)) => found,
+    };
+    let only = only.filter(|slot| places.contains(&records.place(**slot))).map(|slot| &records[*slot]);
+    Ok(state::list("/v1/customers", limit, only.into_iter().filter(|one| one.deleted_at.is_none())))
+}
+
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.customers.living(call.param(0))?;
+    let body = call.input();
+    state.customers.records.update(slot, |customer| {
+        // A field that is left out keeps its value; null clears it.
+        for (name, value) in body.as_object().into_iter().flatten() {
+            match name.as_str() {
+                "first_name" => customer.first_name = body.owned(name),
+                "last_name" => customer.last_name = body.owned(name),
+                "country_code" => customer.country_code = body.owned(name),
+                _ => customer.metadata = json::raw_object(value),
+            }
+            customer.updated_at = call.now.whole_seconds();
+        }
+        Ok(json::render(customer))
+    })
+}
+
+/// A second delete returns the first one's marker.
+pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let id = call.param(0);
+    let slot = state.customers.records.find(id).ok_or_else(|| no_such_customer(id))?;
+    let deleted_at = state.customers.delete(slot, call.now);
+    Ok(json::render(&json!({"id": id, "object": "customer", "deleted": true, "deleted_at": deleted_at})))
+}
+
+pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let slot = state.customers.living(call.param(0))?;
+    state.customers.records.update(slot, |customer| {
+        customer.kyc_status = kyc_status(call.input().text("status"));
+        customer.updated_at = call.now.whole_seconds();
+        Ok(json::render(customer))
+    })
+}
+
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+    let slot = insert(state, call)?;
+    let sandbox = &call.input()["sandbox"];
+    if let Some(at) = sandbox.time("deleted_at").or(sandbox.flag("deleted").then_some(call.now)) {
+        state.customers.delete(slot, at);
+    }
+    Ok(())
+}
+
+/// Stores a create body or a fixture. Only a fixture's schema lets the server's own fields in.
+fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
+    let body = call.input();
+    let partner_id = state.partner_id(call);
+    let Customers { records, emails, external_ids } = &mut state.customers;
+    let email = body.text("email").unwrap_or_default();
+    let folded = lowercase(email);
+    if emails.contains_key(&*folded) {
+        return Err(taken("email", email));
+    }
+    let external_id = body.text("external_id");
+    if let Some(id) = external_id.filter(|id| external_ids.contains_key(*id)) {
+        return Err(taken("external_id", id));
+    }
+    let id = records.claim_id(body, || call.ids.draw().hex(24))?;
+    let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
+    let slot = records.insert(Customer {
+        id,
+        object: "customer",
+        partner_id,
+        mode: call.mode,
+        livemode: call.mode.is_live(),
+        external_id: external_id.map(Box::from),
+        email: email.into(),
+        phone: body.owned("phone"),
+        first_name: body.owned("first_name"),
+        last_name: body.owned("last_name"),
+        country_code: body.owned("country_code"),
+        kyc_status: kyc_status(body["sandbox"].text("verification").or(body.text("kyc_status"))),
+        metadata: json::raw_object(&body["metadata"]),
+        created_at,
+        updated_at: body.time("updated_at").unwrap_or(created_at),
+        deleted_at: None,
+    });
+    emails.insert(folded.into(), slot);
+    external_ids.extend(external_id.map(|id| (id.into(), slot)));
+    Ok(slot)
+}
+
+/// 0Gate's word for a review's outcome.
+fn kyc_status(word: Option<&str>) -> &'static str {
+    match word {
+        Some("pending" | "processing") => "processing",
+        Some("approved" | "verified") => "verified",
+        Some("rejected") => "rejected",
+        Some("expired") => "expired",
+        _ => "unverified",
+    }
+}
+
+fn taken(field: &str, value: &str) -> Refusal {
+    let message = format!("A customer with {field} \"{value}\" already exists");
+    let rule = format!("must be unique, also among deleted customers, and \"{value}\" is taken");
+    ALREADY_EXISTS.field(&format!("/{field}"), rule).worded(message)
+}
+
+fn no_such_customer(id: &str) -> Refusal {
+    let why = "this account has no customer with that id in this mode (test and live are apart)";
+    NOT_FOUND.because(why).worded(format!("No such customer: {}", shorten(id)))
+}
+
+impl Customers {
+    fn living(&self, id: &str) -> Result<Slot, Refusal> {
+        let slot = self.records.find(id).ok_or_else(|| no_such_customer(id))?;
+        match self.records[slot].deleted_at {
+            None => Ok(slot),
+            Some(at) => {
+                Err(Refusal { why: format!("the customer was deleted at {at}"), ..no_such_customer(id) })
+            }
+        }
+    }
+
+    fn delete(&mut self, slot: Slot, at: Time) -> Time {
+        self.records.unlist(slot);
+        self.records.update(slot, |customer| *customer.deleted_at.get_or_insert(at.whole_seconds()))
+    }
+
+    pub fn export(&self) -> Vec<Raw> {
+        let save = |record: &Customer| {
+            let sandbox = record.deleted_at.map(|at| json!({"deleted": true, "deleted_at": at}));
+            json::raw(&Saved { record, sandbox })
+        };
+        self.records.all().map(save).collect()
+    }
+}
+
+impl Record for Customer {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn created_at(&self) -> Time {
+        self.created_at
+    }
+
+    fn weight(&self) -> usize {
+        let optional = [&self.external_id, &self.phone, &self.first_name, &self.last_name];
+        let texts = optional.map(Option::as_deref).into_iter().chain([Some(&*self.email)]);
+        2 * INDEX_WEIGHT + text_weight(texts) + self.id.len() + self.metadata.get().len()
+    }
+}
+
+impl Listed for Customer {
+    fn email(&self) -> Option<&str> {
+        Some(&self.email)
+    }
+
+    fn names(&self) -> [Option<&str>; 2] {
+        [self.first_name.as_deref(), self.last_name.as_deref()]
+    }
+
+    fn verification(&self) -> Option<&'static str> {
+        Some(self.kyc_status)
+    }
+}

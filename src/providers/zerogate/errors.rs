@@ -1,0 +1,67 @@
+//! 0Gate's errors and their flat envelope.
+
+use bytes::Bytes;
+use serde_json::json;
+
+use crate::kit::json;
+use crate::kit::provider::Errors;
+use crate::kit::refusal::{ErrorKind, Failure, Refusal, for_status};
+use crate::kit::violation::{Violation, summary};
+
+pub const INVALID: ErrorKind = ErrorKind::new(400, "invalid_request", "The request is not valid");
+pub const UNAUTHORIZED: ErrorKind = ErrorKind::new(401, "unauthorized", "Missing or invalid secret key");
+pub const NOT_FOUND: ErrorKind = ErrorKind::new(404, "not_found", "No such object");
+pub const CONFLICT: ErrorKind = ErrorKind::new(409, "conflict", "The object is in a conflicting state");
+pub const ALREADY_EXISTS: ErrorKind =
+    ErrorKind::new(409, "customer_already_exists", "The customer already exists");
+const KEY_REUSED: ErrorKind =
+    ErrorKind::new(409, "idempotency_conflict", "The Idempotency-Key was used with another body");
+
+const TABLE: &[ErrorKind] = &[
+    INVALID,
+    UNAUTHORIZED,
+    ErrorKind::new(403, "forbidden", "The key may not do this"),
+    NOT_FOUND,
+    CONFLICT,
+    ALREADY_EXISTS,
+    KEY_REUSED,
+    ErrorKind::new(429, "rate_limited", "Too many requests"),
+    ErrorKind::new(500, "server_error", "Something went wrong on our side"),
+];
+
+pub const ERRORS: Errors = Errors {
+    table: TABLE,
+    schema: "Error",
+    code_at: "/code",
+    refuse,
+    invalid: |_, violations| invalid(violations),
+    envelope,
+};
+
+fn refuse(failure: Failure, why: String) -> Refusal {
+    match failure {
+        Failure::BadKey => UNAUTHORIZED.saying(why),
+        // 0Gate's table has no 405.
+        Failure::UnknownRoute | Failure::WrongMethod => NOT_FOUND.saying(why),
+        Failure::Malformed => INVALID.saying(why),
+        Failure::KeyReused => KEY_REUSED.saying(why),
+        Failure::Sandbox(status) => for_status(TABLE, status).saying(why),
+        Failure::Outage(status) => for_status(TABLE, status).because(why),
+    }
+}
+
+fn invalid(violations: Vec<Violation>) -> Refusal {
+    INVALID.saying(summary(&violations))
+}
+
+fn envelope(refusal: &Refusal, request_id: &str) -> Bytes {
+    json::render(&json!({
+        // A status's first code is also its broad class.
+        "type": for_status(TABLE, refusal.kind.status).code,
+        "code": refusal.kind.code,
+        "message": refusal.message,
+        "request_id": request_id,
+        "doc_url": null,
+        "statusCode": refusal.kind.status,
+    }))
+}

@@ -1,0 +1,89 @@
+//! One partner's 0Gate records in one mode, and the list envelope that they share.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use serde::Serialize;
+
+use super::customers::Customers;
+use super::errors::INVALID;
+use super::sessions::Sessions;
+use crate::kit::call::Call;
+use crate::kit::collection::{Collection, Place, Record, Slot};
+use crate::kit::ids::stable_hash;
+use crate::kit::json::{self, Fields, Raw};
+use crate::kit::refusal::Refusal;
+use crate::kit::store::{Page, Store, View};
+use crate::kit::time::Time;
+use crate::kit::violation::shorten;
+
+#[derive(Clone, Default)]
+pub struct State {
+    pub customers: Customers,
+    pub sessions: Sessions,
+    partner_id: Option<Arc<str>>,
+}
+
+impl State {
+    /// The id that a pasted record brings, or else the account's own.
+    pub fn partner_id(&mut self, call: &Call<'_>) -> Arc<str> {
+        let own = self.partner_id.get_or_insert_with(|| {
+            let number = stable_hash(call.account.as_bytes()) % 1_000_000_000_000;
+            format!("ptnr_{}_{number:012}", call.mode.name()).into()
+        });
+        let pasted = call.input().text("partner_id").filter(|pasted| *pasted != &**own);
+        pasted.map_or_else(|| own.clone(), Arc::from)
+    }
+}
+
+impl Store for State {
+    fn duplicate(&self) -> Box<dyn Store> {
+        Box::new(self.clone())
+    }
+
+    fn weight(&self) -> usize {
+        self.customers.records.weight() + self.sessions.records.weight()
+    }
+
+    fn export(&self, section: &str) -> Vec<Raw> {
+        match section {
+            "customers" => self.customers.export(),
+            _ => self.sessions.records.all().map(json::raw).collect(),
+        }
+    }
+
+    fn browse(&self, view: &View<'_>) -> Page {
+        view.page(&self.customers.records, json::raw)
+    }
+
+    fn next_deadline(&self) -> Option<Time> {
+        self.sessions.next_expiry()
+    }
+
+    fn catch_up(&mut self, call: &mut Call<'_>) {
+        self.sessions.expire(call);
+    }
+}
+
+/// The places that come after `starting_after` in a newest-first list.
+pub fn after_cursor<T: Record>(records: &Collection<T>, call: &Call<'_>) -> Result<Range<Place>, Refusal> {
+    let Some(id) = call.input().text("starting_after") else {
+        return Ok((Time::MIN, 0)..(Time::MAX, Slot::MAX));
+    };
+    let unknown =
+        || INVALID.saying(format!("starting_after must be an id from this list, not \"{}\"", shorten(id)));
+    Ok((Time::MIN, 0)..records.place(records.find(id).ok_or_else(unknown)?))
+}
+
+pub fn list<T: Serialize>(url: &str, limit: usize, mut newest_first: impl Iterator<Item = T>) -> Bytes {
+    #[derive(Serialize)]
+    struct List<'a, T> {
+        object: &'static str,
+        data: Vec<T>,
+        has_more: bool,
+        url: &'a str,
+    }
+    let data = newest_first.by_ref().take(limit).collect();
+    json::render(&List { object: "list", data, has_more: newest_first.next().is_some(), url })
+}
