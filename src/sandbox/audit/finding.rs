@@ -1,0 +1,201 @@
+//! The rules' names and advice, and a bounded list of findings.
+
+use serde::{Serialize, Serializer};
+
+use crate::kit::time::Time;
+use crate::kit::violation::shorten;
+use crate::sandbox::journal::Entry;
+
+/// How many requests one finding shows.
+const EVIDENCE: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    RetryChangedKey,
+    RetryTooSoon,
+    KeyReused,
+    SecretKeyInBrowser,
+    WebhookSignatureIgnored,
+    NoBackoff,
+    RetriedPermanentError,
+    LiveKey,
+    IdempotencyKeyNotUuid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Warning,
+    Error,
+}
+
+/// Each rule with its name, its severity and its fix, in the order of the enum.
+#[rustfmt::skip]
+pub const RULES: [(Rule, &str, Severity, &str); 9] = [
+    (Rule::RetryChangedKey, "retry_changed_key", Severity::Error,
+        "Make the idempotency key once for each write, and send that same key with every retry."),
+    (Rule::RetryTooSoon, "retry_too_soon", Severity::Error,
+        "Wait for at least the seconds in Retry-After before you send the request again."),
+    (Rule::KeyReused, "key_reused", Severity::Error,
+        "Make a new idempotency key for each different write."),
+    (Rule::SecretKeyInBrowser, "secret_key_in_browser", Severity::Error,
+        "Call this route from your server, and give browsers the public key only."),
+    (Rule::WebhookSignatureIgnored, "webhook_signature_ignored", Severity::Error,
+        "Check the signature against the raw body, and answer 4xx when it does not match."),
+    (Rule::NoBackoff, "no_backoff", Severity::Warning,
+        "Wait between retries, longer each time and with some jitter."),
+    (Rule::RetriedPermanentError, "retried_permanent_error", Severity::Warning,
+        "Retry only 408, 429, 5xx and lost connections: any other refusal will be the same next time."),
+    (Rule::LiveKey, "live_key", Severity::Warning,
+        "Use a test key in tests, so that a wrong base URL cannot touch real customers."),
+    (Rule::IdempotencyKeyNotUuid, "idempotency_key_not_uuid", Severity::Warning,
+        "Send a UUID as the idempotency key, as 0Gate's reference asks."),
+];
+
+impl Rule {
+    pub fn name(self) -> &'static str {
+        RULES[self as usize].1
+    }
+}
+
+impl Serialize for Rule {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    pub account: String,
+    pub provider: &'static str,
+    pub message: String,
+    pub fix: &'static str,
+    /// How often it happened.
+    pub count: u64,
+    /// For `retry_changed_key`: whether the retry made a second record.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub duplicate: Option<bool>,
+    pub requests: Vec<Evidence>,
+    /// What it is about. The same rule and subject again is the same finding.
+    #[serde(skip)]
+    subject: u64,
+}
+
+/// Enough of a request to recognise it after the journal has dropped it.
+#[derive(Clone, Serialize)]
+pub struct Evidence {
+    /// The journal's id. A webhook delivery has none.
+    pub id: Option<u64>,
+    pub request_id: String,
+    pub method: &'static str,
+    pub path: String,
+    pub status: Option<u16>,
+    pub idempotency_key: Option<String>,
+    pub at: Time,
+}
+
+impl Evidence {
+    pub fn of(entry: &Entry) -> Evidence {
+        Evidence {
+            id: Some(entry.id),
+            request_id: entry.request_id().unwrap_or_default(),
+            method: entry.operation.map_or("", |operation| operation.method),
+            path: shorten(&entry.path()),
+            status: entry.status(),
+            idempotency_key: entry.idempotency_key().map(|key| shorten(&key)),
+            at: entry.at,
+        }
+    }
+}
+
+impl Finding {
+    pub fn new(
+        rule: Rule,
+        subject: u64,
+        owner: (&str, &'static str),
+        message: String,
+        requests: Vec<Evidence>,
+    ) -> Finding {
+        let ((.., severity, fix), (account, provider)) = (RULES[rule as usize], owner);
+        Finding {
+            rule,
+            severity,
+            account: account.to_owned(),
+            provider,
+            message,
+            fix,
+            count: 1,
+            duplicate: None,
+            requests,
+            subject,
+        }
+    }
+}
+
+/// Each rule has a cap of its own, so that a flood of warnings hides no error.
+#[derive(Clone, Serialize)]
+pub struct Findings {
+    pub data: Vec<Finding>,
+    pub dropped: u64,
+    #[serde(skip)]
+    per_rule: usize,
+    #[serde(skip)]
+    held: [usize; RULES.len()],
+}
+
+impl Findings {
+    pub fn new(per_rule: usize) -> Findings {
+        Findings { data: Vec::new(), dropped: 0, per_rule, held: [0; RULES.len()] }
+    }
+
+    /// Adds a finding, or folds it into the one with the same rule and subject.
+    pub fn raise(&mut self, new: Finding) {
+        let Some(old) = self.find(new.rule, new.subject) else { return self.add(new) };
+        old.count += 1;
+        if old.duplicate != Some(true) {
+            (old.message, old.duplicate) = (new.message, new.duplicate);
+        }
+        for evidence in new.requests {
+            if old.requests.len() < EVIDENCE
+                && old.requests.iter().all(|shown| shown.request_id != evidence.request_id)
+            {
+                old.requests.push(evidence);
+            }
+        }
+    }
+
+    /// Counts one more case of a finding that has all the evidence that it can show.
+    pub fn count_again(&mut self, rule: Rule, subject: u64) -> bool {
+        self.find(rule, subject)
+            .filter(|old| old.requests.len() >= EVIDENCE)
+            .map(|old| old.count += 1)
+            .is_some()
+    }
+
+    /// Takes back a finding that later traffic has explained.
+    pub fn withdraw(&mut self, rule: Rule, subject: u64) {
+        self.held[rule as usize] -=
+            self.data.extract_if(.., |old| old.rule == rule && old.subject == subject).count();
+    }
+
+    pub fn absorb(&mut self, other: &Findings) {
+        self.dropped += other.dropped;
+        other.data.iter().for_each(|finding| self.add(finding.clone()));
+    }
+
+    fn find(&mut self, rule: Rule, subject: u64) -> Option<&mut Finding> {
+        self.data.iter_mut().find(|old| old.rule == rule && old.subject == subject)
+    }
+
+    fn add(&mut self, finding: Finding) {
+        let held = &mut self.held[finding.rule as usize];
+        if *held < self.per_rule {
+            *held += 1;
+            self.data.push(finding);
+        } else {
+            self.dropped += 1;
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Fault rules, and the choice of which one fires.
+
+mod fault;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+pub use self::fault::{Connection, Fault, When};
+use super::world::World;
+use super::{SCHEMAS, Sandbox};
+use crate::kit::ids::{Draw, Ids, Stream};
+use crate::kit::json::Fields;
+use crate::kit::limits::FAULT_RULES;
+use crate::kit::provider::Provider;
+use crate::kit::violation::Violation;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Scope {
+    #[default]
+    Global,
+    Account,
+}
+
+/// The rules of one scope, in the order added.
+#[derive(Clone, Default)]
+pub struct Rules {
+    scope: Scope,
+    list: Vec<Rule>,
+    last_number: u64,
+}
+
+#[derive(Clone)]
+struct Rule {
+    number: u64,
+    fault: Arc<Fault>,
+    /// A global rule's counts are in each account instead.
+    tally: Tally,
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Tally {
+    matched: u64,
+    hits: u64,
+}
+
+/// The request that a rule is tried on.
+pub struct Target<'a> {
+    pub provider: &'a Provider,
+    pub method: &'a str,
+    pub path: &'a str,
+}
+
+/// A fault that has fired, with the dice that set its jitter.
+pub type Fired = (Arc<Fault>, Draw);
+
+impl Scope {
+    fn id(self, number: u64) -> String {
+        format!("{}_{number}", if self == Scope::Global { "global" } else { "fault" })
+    }
+}
+
+impl Tally {
+    /// The rule number and the counts in a snapshot's rule.
+    pub fn restore(saved: &Value) -> (Option<u64>, Tally) {
+        let number = saved.text("id").and_then(|id| id.split_once('_')?.1.parse().ok());
+        let count = |name| saved.count(name).unwrap_or(0) as u64;
+        (number, Tally { matched: count("matched"), hits: count("hits") })
+    }
+
+    /// Counts a request against a fault. The dice depend on nothing but the account, the rule and
+    /// the count, so other traffic cannot change them.
+    fn try_fire(
+        &mut self,
+        fault: &Arc<Fault>,
+        target: &Target<'_>,
+        dice: impl FnOnce(u64) -> Draw,
+    ) -> Option<Fired> {
+        if !fault.matches(target) || fault.times.is_some_and(|times| self.hits >= times) {
+            return None;
+        }
+        self.matched += 1;
+        let dice = dice(self.matched);
+        let fires = self.matched > fault.skip && fault.probability.is_none_or(|rate| dice.fraction() < rate);
+        self.hits += u64::from(fires);
+        fires.then(|| (fault.clone(), dice))
+    }
+}
+
+impl Rules {
+    pub fn new(scope: Scope) -> Rules {
+        Rules { scope, ..Rules::default() }
+    }
+
+    /// Adds a rule and returns it as the control API shows it.
+    pub fn add(&mut self, fault: Fault) -> Result<Value, Vec<Violation>> {
+        self.push(fault, None, Tally::default())
+    }
+
+    /// Adds a fixture's rule: a spec, a fault, or a fault with the id and counts of a snapshot.
+    pub fn import(&mut self, saved: &Value) -> Result<Value, Vec<Violation>> {
+        let Value::Object(fields) = saved else {
+            let spec = saved.as_str().map_or_else(|| saved.to_string(), str::to_owned);
+            return self.add(Fault::from_spec(&spec)?);
+        };
+        SCHEMAS.validate("tally", saved)?;
+        let own = fields
+            .clone()
+            .into_iter()
+            .filter(|(name, _)| !["id", "matched", "hits"].contains(&name.as_str()));
+        let (number, tally) = Tally::restore(saved);
+        self.push(Fault::from_json(own.collect())?, number, tally)
+    }
+
+    fn push(&mut self, fault: Fault, number: Option<u64>, tally: Tally) -> Result<Value, Vec<Violation>> {
+        if self.list.len() >= FAULT_RULES {
+            return Err(vec![Violation::new(
+                "",
+                format!("would pass the limit of {FAULT_RULES} fault rules"),
+            )]);
+        }
+        let free = |number: &u64| self.list.iter().all(|rule| rule.number != *number);
+        let number = number.filter(free).unwrap_or(self.last_number + 1);
+        self.last_number = self.last_number.max(number);
+        let rule = Rule { number, fault: Arc::new(fault), tally };
+        let view = self.view(&rule, Some(tally));
+        self.list.push(rule);
+        Ok(view)
+    }
+
+    pub fn contains(&self, fault: &Fault) -> bool {
+        self.list.iter().any(|rule| *rule.fault == *fault)
+    }
+
+    /// Removes the rule with this id, or every rule. Returns how many went.
+    pub fn remove(&mut self, id: Option<&str>) -> usize {
+        let scope = self.scope;
+        self.list.extract_if(.., |rule| id.is_none_or(|id| scope.id(rule.number) == id)).count()
+    }
+
+    /// The rules for a snapshot, or an account's rules for the control API.
+    pub fn export(&self) -> Vec<Value> {
+        self.list
+            .iter()
+            .map(|rule| self.view(rule, (self.scope == Scope::Account).then_some(rule.tally)))
+            .collect()
+    }
+
+    /// One account's counts for these global rules.
+    pub fn export_tallies(&self, tallies: &BTreeMap<u64, Tally>) -> Vec<Value> {
+        let counted = self.list.iter().filter_map(|rule| Some((rule.number, tallies.get(&rule.number)?)));
+        let view = |(number, tally): (u64, &Tally)| json!({"id": self.scope.id(number), "matched": tally.matched, "hits": tally.hits});
+        counted.map(view).collect()
+    }
+
+    fn view(&self, rule: &Rule, tally: Option<Tally>) -> Value {
+        #[derive(Serialize)]
+        struct View<'a> {
+            id: String,
+            #[serde(flatten)]
+            fault: &'a Fault,
+            #[serde(flatten)]
+            tally: Option<Tally>,
+        }
+        json!(View { id: self.scope.id(rule.number), fault: &rule.fault, tally })
+    }
+}
+
+/// The fault for one request: the header's, else the account's first to fire, else a global one.
+pub fn choose(
+    header: Option<Fault>,
+    request: Draw,
+    world: &mut World,
+    global: &Rules,
+    target: &Target<'_>,
+) -> Option<Fired> {
+    let ids: Ids = world.ids;
+    let dice = |lane: u64| move |count: u64| ids.nth(Stream::Dice(lane), count);
+    if let Some(fired) =
+        header.and_then(|fault| Tally::default().try_fire(&Arc::new(fault), target, |_| request))
+    {
+        return Some(fired);
+    }
+    let mut own = world.faults.list.iter_mut();
+    own.find_map(|rule| rule.tally.try_fire(&rule.fault, target, dice(2 * rule.number))).or_else(|| {
+        global.list.iter().filter(|rule| rule.fault.matches(target)).find_map(|rule| {
+            let tally = world.global_tallies.entry(rule.number).or_default();
+            tally.try_fire(&rule.fault, target, dice(2 * rule.number + 1))
+        })
+    })
+}
+
+impl Sandbox {
+    pub fn change_global_faults<T>(&self, change: impl FnOnce(&mut Rules) -> T) -> T {
+        let _one_writer = self.shared.write();
+        let mut rules = Rules::clone(&self.global_faults.load());
+        let result = change(&mut rules);
+        self.global_faults.store(Arc::new(rules));
+        result
+    }
+
+    /// The global rules, each with its counts summed over all accounts.
+    pub fn global_faults(&self) -> Vec<Value> {
+        let rules = self.global_faults.load();
+        let mut sums: BTreeMap<u64, Tally> =
+            rules.list.iter().map(|rule| (rule.number, Tally::default())).collect();
+        for account in self.accounts_and_anonymous().iter().filter(|_| !rules.list.is_empty()) {
+            for (number, tally) in &account.lock().world.global_tallies {
+                if let Some(sum) = sums.get_mut(number) {
+                    *sum = Tally { matched: sum.matched + tally.matched, hits: sum.hits + tally.hits };
+                }
+            }
+        }
+        rules.list.iter().map(|rule| rules.view(rule, sums.get(&rule.number).copied())).collect()
+    }
+}

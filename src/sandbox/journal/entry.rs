@@ -1,0 +1,190 @@
+//! One request and what became of it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use hyper::Method;
+use hyper::http::request::Parts;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::mask;
+use crate::kit::call::Mode;
+use crate::kit::ids::Draw;
+use crate::kit::limits::JOURNAL_BODY_BYTES;
+use crate::kit::operation::Operation;
+use crate::kit::provider::Provider;
+use crate::kit::time::Time;
+use crate::sandbox::faults::Fault;
+use crate::sandbox::pipeline::Answer;
+
+/// Cheap to clone. Whatever the client sent has been masked before it gets here.
+#[derive(Clone)]
+pub struct Entry {
+    pub id: u64,
+    pub provider: Option<&'static Provider>,
+    pub operation: Option<&'static Operation>,
+    pub mode: Mode,
+    /// By the account's clock.
+    pub at: Time,
+    /// In real time, since the process started.
+    pub started: Duration,
+    pub duration: Duration,
+    pub method: Method,
+    /// Lines: the provider's own path, the target as it was sent, then `name: value` for each header.
+    /// One allocation holds them all, and pins none of the connection's buffers.
+    pub head: Arc<[u8]>,
+    pub body: Option<Arc<[u8]>>,
+    pub body_bytes: usize,
+    /// The same for every attempt at one write.
+    pub fingerprint: Option<u64>,
+    /// What the request id is spelled from.
+    pub request: Draw,
+    pub fault: Option<Arc<Fault>>,
+    /// Whether a write took effect, whatever the client then heard.
+    pub committed: bool,
+    pub replayed: bool,
+    pub outcome: Outcome,
+    pub answer: Option<Answer>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    Pending,
+    Answered,
+    Truncated,
+    Reset,
+    ClientLeft,
+}
+
+impl Entry {
+    pub fn head_of(request: &Parts, own_path: &str) -> Arc<[u8]> {
+        let mut head = Vec::with_capacity(512);
+        mask::text(own_path.as_bytes(), &mut head);
+        head.push(b'\n');
+        mask::text(request.uri.path_and_query().map_or("", |target| target.as_str()).as_bytes(), &mut head);
+        for (name, value) in &request.headers {
+            head.push(b'\n');
+            head.extend_from_slice(name.as_str().as_bytes());
+            head.extend_from_slice(b": ");
+            mask::header(name.as_str(), value.as_bytes(), &mut head);
+        }
+        head.into()
+    }
+
+    pub fn set_body(&mut self, body: &[u8]) {
+        let kept = &body[..body.len().min(JOURNAL_BODY_BYTES)];
+        let mut masked = Vec::with_capacity(kept.len());
+        // Masking reads text, and would miss a card number in UTF-16.
+        if kept.contains(&0) {
+            masked.extend_from_slice(b"(binary data)");
+        } else {
+            mask::text(kept, &mut masked);
+        }
+        self.body = Some(masked.into());
+    }
+
+    /// A copy whose response is cut to size, and masked if it may repeat what the client sent.
+    /// A success shares its bytes with the stored reply, and is masked when it is read.
+    pub(super) fn for_keeping(&self) -> Entry {
+        let mut entry = self.clone();
+        if let Some(answer) = &mut entry.answer
+            && (answer.why.is_some() || answer.body.len() > JOURNAL_BODY_BYTES)
+        {
+            answer.body =
+                Bytes::from(mask::string(&answer.body[..answer.body.len().min(JOURNAL_BODY_BYTES)]));
+        }
+        entry
+    }
+
+    pub(super) fn weight(&self) -> usize {
+        let answer = self
+            .answer
+            .as_ref()
+            .map_or(0, |answer| answer.body.len() + answer.why.as_deref().map_or(0, str::len));
+        size_of::<Entry>() + self.head.len() + self.body.as_deref().map_or(0, <[u8]>::len) + answer
+    }
+
+    fn lines(&self) -> impl Iterator<Item = std::borrow::Cow<'_, str>> {
+        self.head.split(|byte| *byte == b'\n').map(String::from_utf8_lossy)
+    }
+
+    /// The provider's own path, without a prefix or a query.
+    pub fn path(&self) -> std::borrow::Cow<'_, str> {
+        self.lines().next().unwrap_or_default()
+    }
+
+    /// The path and query as they were sent.
+    pub fn url(&self) -> std::borrow::Cow<'_, str> {
+        self.lines().nth(1).unwrap_or_default()
+    }
+
+    pub fn status(&self) -> Option<u16> {
+        self.answer.as_ref().map(|answer| answer.status)
+    }
+
+    pub fn request_id(&self) -> Option<String> {
+        self.provider.map(|provider| (provider.request_id)(self.request, self.mode))
+    }
+
+    pub fn idempotency_key(&self) -> Option<String> {
+        let name = self.provider?.replay.header.as_str();
+        self.lines().skip(2).find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(": ")?.to_owned()))
+    }
+
+    /// The cause of a refusal or of a lost reply.
+    pub fn why(&self) -> Option<String> {
+        match (self.outcome, &self.fault) {
+            (Outcome::ClientLeft, _) => Some("the client hung up before the answer".to_owned()),
+            (Outcome::Reset | Outcome::Truncated, Some(fault)) => {
+                Some(format!("cut off by the fault {fault}"))
+            }
+            _ => self.answer.as_ref()?.why.as_deref().map(str::to_owned),
+        }
+    }
+
+    /// The entry as the control API shows it. `account` is empty for a request without a valid key.
+    pub fn view(&self, account: &str) -> Value {
+        let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
+        let mut headers = Map::new();
+        for line in self.lines().skip(2) {
+            let (name, value) = line.split_once(": ").unwrap_or((&line, ""));
+            let earlier = headers.get(name).and_then(Value::as_str).map(|earlier| format!("{earlier}, "));
+            headers.insert(name.to_owned(), (earlier.unwrap_or_default() + value).into());
+        }
+        let response = self.answer.as_ref().map(|answer| {
+            let headers = answer.headers(self);
+            let pairs = headers.iter().map(|(name, value)| (name.as_str(), String::from_utf8_lossy(value.as_bytes())));
+            json!({"status": answer.status, "headers": pairs.collect::<Value>(), "body": mask::string(&answer.body)})
+        });
+        json!({
+            "id": self.id,
+            "account": Some(account).filter(|name| !name.is_empty()),
+            "provider": self.provider.map(|provider| provider.name),
+            "operation": self.operation.map(|operation| operation.id),
+            "mode": self.mode,
+            "at": self.at,
+            "method": self.method.as_str(),
+            "path": self.path(),
+            "url": self.url(),
+            "headers": headers,
+            "body": String::from_utf8_lossy(self.body.as_deref().unwrap_or_default()),
+            "body_bytes": self.body_bytes,
+            "request_id": self.request_id(),
+            "idempotency_key": self.idempotency_key(),
+            "payload_digest": self.fingerprint.map(|fingerprint| format!("{:08x}", fingerprint >> 32)),
+            "status": self.status(),
+            "outcome": self.outcome,
+            "committed": self.committed,
+            "replayed": self.replayed,
+            "faulted": self.fault.is_some(),
+            "fault": self.fault.as_ref().map(ToString::to_string),
+            "why": self.why(),
+            "started_ms": milliseconds(self.started),
+            "duration_ms": (self.outcome != Outcome::Pending).then(|| milliseconds(self.duration)),
+            "response": response,
+        })
+    }
+}

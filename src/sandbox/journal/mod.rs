@@ -1,0 +1,109 @@
+//! The request journal: a capped log per account.
+
+mod entry;
+pub mod mask;
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+pub use self::entry::{Entry, Outcome};
+use super::Sandbox;
+use super::meter::Share;
+use crate::kit::limits::{JOURNAL_BYTES, JOURNAL_BYTES_OVERALL, JOURNAL_ENTRIES, JOURNAL_ENTRIES_OVERALL};
+
+pub struct Journal {
+    /// In order of arrival, which is also the order of their ids.
+    entries: VecDeque<Entry>,
+    pub dropped: u64,
+    count: Share,
+    bytes: Share,
+}
+
+impl Journal {
+    pub(super) fn new(count: Share, bytes: Share) -> Journal {
+        Journal { entries: VecDeque::new(), dropped: 0, count, bytes }
+    }
+
+    pub fn entries(&self) -> &VecDeque<Entry> {
+        &self.entries
+    }
+
+    pub fn clear(&mut self) {
+        (self.entries, self.dropped) = (VecDeque::new(), 0);
+        self.count.set(0);
+        self.bytes.set(0);
+    }
+
+    pub(super) fn get(&self, id: u64) -> Option<&Entry> {
+        self.position(id).map(|at| &self.entries[at])
+    }
+
+    pub(super) fn open(&mut self, entry: Entry) {
+        if self.entries.len() >= JOURNAL_ENTRIES {
+            self.drop_oldest();
+        }
+        self.bytes.set(self.bytes.get() + entry.weight());
+        self.entries.push_back(entry);
+        self.count.set(self.entries.len());
+        self.enforce_bytes();
+    }
+
+    /// Brings an entry up to date, unless it has been dropped or cleared meanwhile.
+    pub(super) fn update(&mut self, entry: &Entry) {
+        if let Some(at) = self.position(entry.id) {
+            let entry = entry.for_keeping();
+            self.bytes.set(self.bytes.get() + entry.weight() - self.entries[at].weight());
+            self.entries[at] = entry;
+            self.enforce_bytes();
+        }
+    }
+
+    fn position(&self, id: u64) -> Option<usize> {
+        match self.entries.back() {
+            Some(newest) if newest.id == id => Some(self.entries.len() - 1),
+            _ => self.entries.binary_search_by_key(&id, |entry| entry.id).ok(),
+        }
+    }
+
+    fn enforce_bytes(&mut self) {
+        while self.bytes.get() > JOURNAL_BYTES {
+            self.drop_oldest();
+        }
+    }
+
+    fn drop_oldest(&mut self) {
+        if let Some(oldest) = self.entries.pop_front() {
+            self.dropped += 1;
+            self.count.set(self.entries.len());
+            self.bytes.set(self.bytes.get() - oldest.weight());
+        }
+    }
+
+    /// Orders journals for trimming: the fullest first, and of equals the one with the oldest entry.
+    fn claim(&self) -> Option<(usize, Reverse<u64>)> {
+        let by_count = self.entries.len() * (JOURNAL_BYTES_OVERALL / JOURNAL_ENTRIES_OVERALL);
+        Some((by_count.max(self.bytes.get()), Reverse(self.entries.front()?.id)))
+    }
+}
+
+impl Sandbox {
+    /// Enforces the overall caps by taking from the fullest journals, so that a noisy account
+    /// pushes out only itself. It frees a tenth at a time, which keeps the scan of accounts rare.
+    pub(super) fn trim_journals(&self) {
+        let over = |tenths: usize| {
+            self.common.journal_entries.total() > JOURNAL_ENTRIES_OVERALL / 10 * tenths
+                || self.common.journal_bytes.total() > JOURNAL_BYTES_OVERALL / 10 * tenths
+        };
+        let Some(_trimming) = over(10).then(|| self.trimming.try_lock()).flatten() else { return };
+        let accounts = self.accounts_and_anonymous();
+        let claim = |index: usize| Some((accounts[index].lock().journal.claim()?, index));
+        let mut fullest: BinaryHeap<_> = (0..accounts.len()).filter_map(claim).collect();
+        while over(9) {
+            let Some((_, index)) = fullest.pop() else { break };
+            let journal = &mut accounts[index].lock().journal;
+            journal.drop_oldest();
+            journal.entries.shrink_to(2 * journal.entries.len());
+            fullest.extend(journal.claim().map(|claim| (claim, index)));
+        }
+    }
+}

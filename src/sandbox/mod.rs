@@ -1,0 +1,165 @@
+//! The sandbox proper: accounts, and the pipeline that every provider request goes through.
+//!
+//! Locks are taken in one order: `Sandbox::shared`, a shard of the account map, then accounts by
+//! address. None is held across an `await`, and a request to an existing account takes only its
+//! shard and its account.
+
+pub mod account;
+pub mod audit;
+pub mod clock;
+pub mod faults;
+pub mod fixtures;
+pub mod journal;
+pub mod keys;
+pub mod limiter;
+mod meter;
+pub mod pipeline;
+mod registry;
+mod replay;
+pub mod webhooks;
+pub mod world;
+
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Weak};
+
+use arc_swap::ArcSwap;
+use dashmap::DashMap;
+use foldhash::fast::RandomState;
+use parking_lot::{Mutex, RwLock};
+use tokio::sync::Semaphore;
+
+use self::account::Account;
+use self::audit::Findings;
+use self::clock::Clock;
+use self::faults::{Fault, Rules};
+use self::fixtures::{Baseline, Problems};
+use self::journal::Entry;
+use self::limiter::Limit;
+use self::meter::Meter;
+pub use self::registry::Unavailable;
+use crate::kit::ids::random_seed;
+use crate::kit::limits;
+use crate::kit::schema::{Bundle, bundle};
+use crate::kit::time::Time;
+
+/// The schemas of the control API and of the fixture format.
+pub static SCHEMAS: Bundle = bundle!("sandbox": "requests", "responses", "fixtures");
+
+/// Told of each finished request, with its account's name.
+pub type Observer = Box<dyn Fn(&str, &Entry) + Send + Sync>;
+
+pub struct Config {
+    /// With none, the demo data is loaded.
+    pub fixtures: Vec<std::path::PathBuf>,
+    pub faults: Vec<Fault>,
+    pub rate_limit: Limit,
+    pub seed: Option<u64>,
+    pub clock: Option<Time>,
+    pub strict_keys: bool,
+    pub webhook_allow: Vec<String>,
+    pub max_memory: usize,
+    pub max_accounts: usize,
+    /// Whether findings outlive resets, for the report of `paydouble run`.
+    pub keep_findings: bool,
+    pub observer: Option<Observer>,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config {
+            fixtures: Vec::new(),
+            faults: Vec::new(),
+            rate_limit: Limit::Off,
+            seed: None,
+            clock: None,
+            strict_keys: false,
+            webhook_allow: Vec::new(),
+            max_memory: limits::MEMORY_BYTES,
+            max_accounts: limits::ACCOUNTS,
+            keep_findings: false,
+            observer: None,
+        }
+    }
+}
+
+pub struct Sandbox {
+    common: Arc<Common>,
+    /// By name, and again under each of an account's extra keys.
+    accounts: DashMap<Arc<str>, Arc<Account>, RandomState>,
+    /// Owns the journal of requests that have no valid key.
+    anonymous: Arc<Account>,
+    /// What a reset goes back to.
+    startup: Arc<Baseline>,
+    shared: RwLock<Shared>,
+    /// Read by every request, so it is swapped rather than locked. Written under `shared`.
+    global_faults: ArcSwap<Rules>,
+    /// Held by the one thread that is trimming the journals.
+    trimming: Mutex<()>,
+}
+
+/// What a new account starts from.
+struct Shared {
+    baseline: Arc<Baseline>,
+    clock: Clock,
+}
+
+/// What every account can reach.
+struct Common {
+    config: Config,
+    /// Without `--seed` this changes at each reset, so that a receiver never sees an event id twice.
+    seed: AtomicU64,
+    accounts: Meter,
+    memory: Meter,
+    journal_entries: Meter,
+    journal_bytes: Meter,
+    last_entry_id: AtomicU64,
+    /// Which account holds each record that another may borrow.
+    loans: DashMap<Box<str>, Weak<Account>, RandomState>,
+    /// Findings that a reset cleared.
+    archive: Mutex<Findings>,
+    deliveries: Semaphore,
+}
+
+impl Sandbox {
+    /// Loads the fixtures. Webhooks go out only when this is called within a Tokio runtime.
+    pub fn new(config: Config) -> Result<Sandbox, Problems> {
+        let seed = config.seed.unwrap_or_else(random_seed);
+        let startup = Arc::new(Baseline::at_startup(&config, seed)?);
+        let common = Arc::new(Common {
+            config,
+            seed: seed.into(),
+            accounts: Meter::default(),
+            memory: Meter::default(),
+            journal_entries: Meter::default(),
+            journal_bytes: Meter::default(),
+            last_entry_id: AtomicU64::new(0),
+            loans: DashMap::default(),
+            archive: Mutex::new(Findings::new(limits::FINDINGS_PER_RULE_OVERALL)),
+            deliveries: Semaphore::new(limits::DELIVERIES_IN_FLIGHT),
+        });
+        let sandbox = Sandbox {
+            anonymous: Account::new("", &common, None, startup.clock),
+            common,
+            accounts: DashMap::default(),
+            shared: RwLock::new(Shared { baseline: startup.clone(), clock: startup.clock }),
+            startup: startup.clone(),
+            global_faults: ArcSwap::default(),
+            trimming: Mutex::new(()),
+        };
+        sandbox.start_from(startup);
+        Ok(sandbox)
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.common.config
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_schema_of_the_control_api_compiles() {
+        let refused = |name: &&str| super::SCHEMAS.validate(name, &serde_json::json!([[]])).is_err();
+        assert_eq!(super::SCHEMAS.names().filter(|name| !refused(name)).collect::<Vec<_>>(), [""; 0]);
+    }
+}

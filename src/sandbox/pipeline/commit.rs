@@ -1,0 +1,157 @@
+//! The one step under the account's lock: idempotency lookup, validation, handler, record.
+//!
+//! Nothing here awaits, so a client that hangs up cannot split it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use hyper::header::HOST;
+
+use super::answer::{Answer, Form};
+use super::exchange::{Exchange, Work};
+use crate::kit::call::Request;
+use crate::kit::limits::{IDEMPOTENCY_KEY_CHARS, MIB};
+use crate::kit::operation::{Access, Idempotency, Output};
+use crate::kit::provider::header;
+use crate::kit::refusal::{Failure, Refusal};
+use crate::kit::store::Store;
+use crate::sandbox::account::{Account, State};
+use crate::sandbox::replay::{self, Replay};
+
+impl Exchange<'_> {
+    pub fn commit(&mut self, work: &Work) -> Answer {
+        // The locks do not poison, so a bug in one handler costs one request and no more.
+        let result = catch_unwind(AssertUnwindSafe(|| self.lock_and_commit(work))).unwrap_or_else(|_| {
+            Err(work
+                .provider
+                .refuse(Failure::Sandbox(500), "paydouble hit a bug of its own: its stderr has the details"))
+        });
+        result.unwrap_or_else(|refusal| self.refusal(&refusal))
+    }
+
+    fn lock_and_commit(&mut self, work: &Work) -> Result<Answer, Refusal> {
+        let (account, mode) = (self.account.clone(), self.entry.mode);
+        let Some((id, lender)) = self.lender(work) else {
+            return self.commit_locked(work, &mut account.lock(), None);
+        };
+        let [mut state, mut other] = account.lock_with(&lender);
+        let has_own = state.world.store(work.provider, mode).is_some_and(|store| store.holds(id));
+        let lends = !has_own && !other.world.secret_key_used;
+        let store = other.world.store_mut(work.provider, mode).filter(|store| lends && store.holds(id));
+        self.commit_locked(work, &mut state, store)
+    }
+
+    /// The other account that holds a record which this request uses.
+    fn lender<'w>(&self, work: &'w Work) -> Option<(&'w str, Arc<Account>)> {
+        let id = (work.provider.borrows)(work.input.as_ref().ok()?)?;
+        let holder = self.account.common.loans.get(id)?.upgrade()?;
+        (!Arc::ptr_eq(&holder, &self.account)).then_some((id, holder))
+    }
+
+    fn commit_locked(
+        &mut self,
+        work: &Work,
+        state: &mut State,
+        lender: Option<&mut dyn Store>,
+    ) -> Result<Answer, Refusal> {
+        let Work { provider, operation, .. } = *work;
+        if state.epoch != self.epoch {
+            let why = "the account was reset while this request was in flight, so nothing was written";
+            return Err(provider.refuse(Failure::Sandbox(503), why));
+        }
+        let (now, mode, fingerprint) =
+            (state.world.catch_up(), self.entry.mode, self.entry.fingerprint.unwrap_or_default());
+        let label = self.replay_label(work)?;
+        if let (Some(label), Ok(_)) = (&label, &work.input)
+            && let Some(first) = state.world.replays.get(label, now)
+        {
+            if first.fingerprint != fingerprint {
+                self.key_first_used_by = Some(first.entry);
+                let why = format!("this {} was already used for a different request", provider.replay.label);
+                return Err(provider.refuse(Failure::KeyReused, why));
+            }
+            self.entry.replayed = true;
+            return Ok(Answer { replayed: true, ..Answer::new(first.status, first.body.clone()) });
+        }
+
+        let (params, headers) = (self.route.params(), &self.request.headers);
+        let host = header(headers, HOST).or(self.request.uri.authority().map(|authority| authority.as_str()));
+        let request = Request {
+            params: &params,
+            input: work.input.as_ref().unwrap_or(&serde_json::Value::Null),
+            origin: (if self.peer.secure { "https" } else { "http" }, host.unwrap_or("localhost")),
+            lender: lender.map(|store| store as &mut dyn Store),
+        };
+        let body = state.world.call(provider, mode, now, request, |store, call| {
+            store.precheck(operation, &params, headers)?;
+            let input = work.input.as_ref().map_err(|why| provider.refuse(Failure::Malformed, why))?;
+            if let Some(schema) = operation.input.schema() {
+                provider
+                    .schemas
+                    .validate(schema, input)
+                    .map_err(|faults| (provider.errors.invalid)(operation, faults))?;
+            }
+            self.check_room(work)?;
+            (operation.run)(store, call)
+        })?;
+
+        if let Some(label) = label {
+            let replay = Replay {
+                fingerprint,
+                status: operation.status,
+                body: body.clone(),
+                stored_at: now,
+                entry: self.entry.id,
+            };
+            state.world.replays.insert(label, replay);
+        }
+        self.entry.committed = !operation.is_read() || operation.access == Access::Link;
+        if self.entry.committed {
+            if operation.access == Access::Public && !state.world.secret_key_used {
+                let newest = state.world.store(provider, mode).and_then(|store| store.lendable().next());
+                newest.into_iter().for_each(|id| self.account.lend(id));
+            }
+            self.account.settle(state);
+        }
+        let form = if operation.output == Output::Page { Form::Page } else { Form::Json };
+        Ok(Answer { form, ..Answer::new(operation.status, body) })
+    }
+
+    /// What this request's idempotency key is filed under, if it has one that counts.
+    fn replay_label(&self, work: &Work) -> Result<Option<String>, Refusal> {
+        let Work { provider, operation, .. } = *work;
+        if operation.idempotency == Idempotency::Ignored {
+            return Ok(None);
+        }
+        let name = provider.replay.label;
+        let key = self
+            .request
+            .headers
+            .get(&provider.replay.header)
+            .map(|key| String::from_utf8_lossy(key.as_bytes()));
+        let problem = match key.filter(|key| !key.is_empty()) {
+            Some(key) if key.chars().count() > IDEMPOTENCY_KEY_CHARS => {
+                format!("the {name} header must be at most {IDEMPOTENCY_KEY_CHARS} characters")
+            }
+            Some(key) => return Ok(Some(replay::label(provider, self.entry.mode, operation, &key))),
+            None if operation.idempotency == Idempotency::Required => {
+                format!("the {name} header is required: send a new UUID for each new write")
+            }
+            None => return Ok(None),
+        };
+        Err(provider.refuse(Failure::Sandbox(400), problem))
+    }
+
+    /// A full sandbox refuses new writes. It never evicts a record.
+    fn check_room(&self, work: &Work) -> Result<(), Refusal> {
+        let (used, most) = (self.account.common.memory.total(), self.account.common.config.max_memory);
+        if used < most || matches!(work.operation.method, "GET" | "DELETE") {
+            return Ok(());
+        }
+        let mebibytes = most as f64 / MIB as f64;
+        let why = format!(
+            "the sandbox's data has reached --max-memory ({mebibytes:.1} MiB): reset an account or raise the limit"
+        );
+        Err(work.provider.refuse(Failure::Sandbox(507), why))
+    }
+}

@@ -1,0 +1,102 @@
+//! One request, one pipeline:
+//!
+//! route → authenticate → journal → rate limit → fault (`before`) → decode → idempotency lookup →
+//! validate → handler → record → fault (`after_commit`) → reply
+
+mod answer;
+mod commit;
+mod exchange;
+mod route;
+
+use std::time::Duration;
+
+use bytes::Bytes;
+use hyper::Response;
+use hyper::http::request::Parts;
+
+pub use self::answer::Answer;
+use self::exchange::Exchange;
+pub use self::route::Route;
+use super::Sandbox;
+use super::faults::{Connection, Fault, When};
+use super::journal::Outcome;
+use crate::kit::refusal::Failure;
+
+/// The connection that a request came on.
+#[derive(Clone, Copy)]
+pub struct Peer {
+    pub id: u64,
+    /// When it was accepted, by [`super::clock::uptime`].
+    pub opened: Duration,
+    pub secure: bool,
+}
+
+/// Why a body could not be read.
+pub type BodyError = (Failure, String);
+
+/// What the server is to do with the connection.
+pub enum Reply {
+    Whole(Response<Bytes>),
+    /// Send the head and half of the body, then close.
+    Truncated(Response<Bytes>),
+    /// Reset the TCP connection.
+    Reset,
+}
+
+impl Sandbox {
+    /// Serves one provider request. If the future is dropped, the journal says that the client left.
+    pub async fn serve(
+        &self,
+        route: &Route<'_>,
+        request: &Parts,
+        peer: Peer,
+        body: impl Future<Output = Result<Bytes, BodyError>>,
+    ) -> Reply {
+        let mut exchange = Exchange::arrive(self, route, request, peer);
+        let (work, fired) = match exchange.admit(body.await) {
+            Ok(admitted) => admitted,
+            Err(refused) => return Reply::Whole(exchange.reply(*refused, Outcome::Answered)),
+        };
+        let Some((fault, dice)) = fired else {
+            let answer = exchange.commit(&work);
+            return Reply::Whole(exchange.reply(answer, Outcome::Answered));
+        };
+
+        let committed = (fault.when == When::AfterCommit).then(|| exchange.commit(&work));
+        let delay = fault.delay(dice);
+        if !delay.is_zero() || fault.connection == Some(Connection::Hang) {
+            exchange.pause();
+            tokio::time::sleep(delay).await;
+        }
+        match fault.connection {
+            Some(Connection::Hang) => std::future::pending().await,
+            Some(Connection::Reset) => {
+                exchange.finish(Outcome::Reset);
+                Reply::Reset
+            }
+            Some(Connection::Gateway) => {
+                Reply::Whole(exchange.reply(Answer::gateway(&fault), Outcome::Answered))
+            }
+            Some(Connection::Truncate) => {
+                // Before the commit there is no reply to cut, so a server error stands in for one.
+                let whole = committed.unwrap_or_else(|| exchange.outage());
+                Reply::Truncated(exchange.reply(Answer { faulted: true, ..whole }, Outcome::Truncated))
+            }
+            None => {
+                let answer = injected(&exchange, &fault, work.provider).or(committed);
+                let answer = answer.unwrap_or_else(|| exchange.commit(&work));
+                Reply::Whole(exchange.reply(answer, Outcome::Answered))
+            }
+        }
+    }
+}
+
+/// The error that a fault answers with. One that only delays has none.
+fn injected(
+    exchange: &Exchange<'_>,
+    fault: &Fault,
+    provider: &crate::kit::provider::Provider,
+) -> Option<Answer> {
+    let answer = exchange.refusal(&fault.refusal(provider)?);
+    Some(Answer { retry_after: fault.retry_after(answer.status), faulted: true, ..answer })
+}

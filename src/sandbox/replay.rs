@@ -1,0 +1,110 @@
+//! Idempotency records: the first success of each key, kept for a day of the account's clock.
+
+use bytes::Bytes;
+use serde_json::{Value, json};
+
+use crate::kit::Table;
+use crate::kit::call::Mode;
+use crate::kit::collection::INDEX_WEIGHT;
+use crate::kit::json::{self, Fields, Raw};
+use crate::kit::operation::{Access, Operation};
+use crate::kit::provider::Provider;
+use crate::kit::time::{DAY, HOUR, Time};
+
+const LIFETIME: i64 = DAY;
+
+#[derive(Clone, Default)]
+pub struct Replays {
+    records: Table<Box<str>, Replay>,
+    next_sweep: Time,
+    weight: usize,
+}
+
+#[derive(Clone)]
+pub struct Replay {
+    pub fingerprint: u64,
+    pub status: u16,
+    pub body: Bytes,
+    pub stored_at: Time,
+    /// The journal's id for the request that made this, or 0 after an import.
+    pub entry: u64,
+}
+
+/// What a key is filed under.
+pub fn label(provider: &Provider, mode: Mode, operation: &Operation, key: &str) -> String {
+    let scope = match operation.access {
+        _ if provider.replay.per_route => operation.id,
+        Access::Public => "public",
+        _ => "",
+    };
+    [provider.name, mode.name(), scope, key].join(" ")
+}
+
+impl Replay {
+    fn is_alive(&self, now: Time) -> bool {
+        now < self.stored_at.plus(LIFETIME)
+    }
+
+    fn weight(&self) -> usize {
+        size_of::<Replay>() + 2 * INDEX_WEIGHT + self.body.len()
+    }
+}
+
+impl Replays {
+    pub fn get(&self, label: &str, now: Time) -> Option<&Replay> {
+        self.records.get(label).filter(|replay| replay.is_alive(now))
+    }
+
+    pub fn insert(&mut self, label: String, replay: Replay) {
+        self.weight += replay.weight();
+        if let Some(expired) = self.records.insert(label.into(), replay) {
+            self.weight -= expired.weight();
+        }
+    }
+
+    /// Frees expired records, at most once an hour.
+    pub fn sweep(&mut self, now: Time) {
+        if now >= self.next_sweep {
+            self.next_sweep = now.plus(HOUR);
+            self.records.retain(|_, replay| replay.is_alive(now));
+            self.weight = self.records.values().map(Replay::weight).sum();
+        }
+    }
+
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
+    pub fn export(&self, now: Time) -> Vec<Raw> {
+        let save = |label: &str, replay: &Replay| {
+            let mut parts = label.splitn(4, ' ');
+            json::raw(&json!({
+                "provider": parts.next(),
+                "mode": parts.next(),
+                "scope": parts.next(),
+                "key": parts.next(),
+                "fingerprint": format!("{:016x}", replay.fingerprint),
+                "stored_at": replay.stored_at,
+                "status": replay.status,
+                "body": String::from_utf8_lossy(&replay.body),
+            }))
+        };
+        self.records
+            .iter()
+            .filter(|(_, replay)| replay.is_alive(now))
+            .map(|(label, replay)| save(label, replay))
+            .collect()
+    }
+
+    pub fn import(&mut self, saved: &Value) {
+        let text = |name| saved.text(name).unwrap_or_default();
+        let replay = Replay {
+            fingerprint: u64::from_str_radix(text("fingerprint"), 16).unwrap_or_default(),
+            status: saved.count("status").unwrap_or(200) as u16,
+            body: Bytes::copy_from_slice(text("body").as_bytes()),
+            stored_at: saved.time("stored_at").unwrap_or_default(),
+            entry: 0,
+        };
+        self.insert(["provider", "mode", "scope", "key"].map(text).join(" "), replay);
+    }
+}
