@@ -1,0 +1,263 @@
+//! Every flag and its environment variable.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{BoolishValueParser, NonEmptyStringValueParser, PossibleValuesParser};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+
+use crate::kit::provider::Provider;
+use crate::kit::time::Time;
+use crate::kit::violation::summary;
+use crate::sandbox::audit::RULES;
+use crate::sandbox::faults::Fault;
+use crate::sandbox::limiter::Limit;
+use crate::server::{Options, Tls};
+use crate::{providers, sandbox};
+
+pub const DEFAULT_PORT: u16 = 4000;
+
+const EXAMPLES: &str = "\
+Examples:
+  paydouble                                  Serve the demo data on port 4000
+  paydouble --port 0 --fixtures seeds/       Serve your own data on a free port
+  paydouble --fault status=503,times=2       Fail each account's first two requests
+  paydouble --seed 1 --clock 2026-01-01      Give the same bytes on every run
+  paydouble run --fail-on error -- pytest    Run a test suite, then audit its traffic
+  paydouble check seeds/                     Validate fixtures without serving";
+
+/// An unofficial local sandbox for the Customers APIs of 0Gate, Omise, SpherePay and Daya.
+#[derive(Parser)]
+#[command(name = "paydouble", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub serve: Serve,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Serve until stopped (the default)
+    #[command(after_help = EXAMPLES)]
+    Serve(Serve),
+    /// Validate fixtures without serving
+    #[command(after_help = "Example:\n  paydouble check seeds/ --print --seed 1 --clock 2026-01-01")]
+    Check(Check),
+    /// Run a command against a fresh sandbox, then print the audit
+    #[command(after_help = "Example:\n  paydouble run --fail-on error --report audit.xml -- npm test")]
+    Run(Run),
+    /// Exit 0 when a sandbox answers
+    Health(Health),
+    /// Print shell completions
+    #[command(after_help = "Example:\n  source <(paydouble completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Serve {
+    /// Address to listen on [default: both loopback addresses]
+    #[arg(long, env = "PAYDOUBLE_HOST")]
+    host: Option<String>,
+    /// Port to listen on; 0 picks a free one [default: 4000, or a free one for `run`]
+    #[arg(long, env = "PAYDOUBLE_PORT")]
+    port: Option<u16>,
+    /// Give the whole root to one provider: 0gate, omise, spherepay or daya
+    #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = providers::named)]
+    provider: Option<&'static Provider>,
+    /// A fixture file or folder, in place of the demo data (repeatable)
+    #[arg(long, env = "PAYDOUBLE_FIXTURES", value_name = "PATH")]
+    fixtures: Vec<PathBuf>,
+    /// A global fault rule, such as 429 or status=503,times=2 (repeatable, or joined with ;)
+    #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_delimiter = ';', value_parser = fault)]
+    fault: Vec<Fault>,
+    /// Limit each account and provider: N/s, N/m, or provider for the published figures
+    #[arg(long, env = "PAYDOUBLE_RATE_LIMIT", value_name = "LIMIT", default_value = "off")]
+    rate_limit: Limit,
+    #[command(flatten)]
+    state: State,
+    /// Let in only the accounts that fixtures name
+    #[arg(long, env = "PAYDOUBLE_STRICT_KEYS", value_parser = BoolishValueParser::new())]
+    strict_keys: bool,
+    /// Require this bearer token on the control routes
+    #[arg(long, env = "PAYDOUBLE_CONTROL_TOKEN", value_name = "TOKEN", hide_env_values = true)]
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
+    pub control_token: Option<String>,
+    /// Serve HTTPS, from a generated certificate unless --tls-cert is given
+    #[arg(long, env = "PAYDOUBLE_TLS", value_parser = BoolishValueParser::new())]
+    tls: bool,
+    /// Your certificate chain, in PEM
+    #[arg(long, env = "PAYDOUBLE_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// Its private key, in PEM
+    #[arg(long, env = "PAYDOUBLE_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// Save the generated certificate's authority here, for clients to trust
+    #[arg(long, env = "PAYDOUBLE_TLS_CA_OUT", value_name = "FILE", conflicts_with = "tls_cert")]
+    pub tls_ca_out: Option<PathBuf>,
+    /// Another host name for the generated certificate (repeatable)
+    #[arg(
+        long,
+        env = "PAYDOUBLE_TLS_NAME",
+        value_name = "HOST",
+        value_delimiter = ',',
+        conflicts_with = "tls_cert"
+    )]
+    tls_name: Vec<String>,
+    /// Do not log requests
+    #[arg(long, short, env = "PAYDOUBLE_QUIET", value_parser = BoolishValueParser::new())]
+    pub quiet: bool,
+    /// How to log requests on stderr [default: text, or not at all for `run`]
+    #[arg(long, env = "PAYDOUBLE_LOG", value_name = "FORMAT")]
+    pub log: Option<LogFormat>,
+}
+
+/// The options that shape what fixtures become.
+#[derive(Args)]
+pub struct State {
+    /// Make ids and chance repeat from run to run
+    #[arg(long, env = "PAYDOUBLE_SEED", value_name = "N")]
+    seed: Option<u64>,
+    /// Freeze the clock at this time
+    #[arg(long, env = "PAYDOUBLE_CLOCK", value_name = "RFC3339", value_parser = Time::parse)]
+    clock: Option<Time>,
+    /// A host beyond loopback that webhooks may go to (repeatable)
+    #[arg(long, env = "PAYDOUBLE_WEBHOOK_ALLOW", value_name = "HOST", value_delimiter = ',')]
+    webhook_allow: Vec<String>,
+    /// Refuse writes once stored data reaches this size
+    #[arg(long, env = "PAYDOUBLE_MAX_MEMORY", value_name = "SIZE", default_value = "1GiB", value_parser = size)]
+    max_memory: usize,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Fixture files or folders
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Write the resulting state to stdout
+    #[arg(long)]
+    pub print: bool,
+    #[command(flatten)]
+    pub state: State,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Exit 1 if the command passed but the audit found something this severe
+    #[arg(long, env = "PAYDOUBLE_FAIL_ON", value_name = "SEVERITY")]
+    pub fail_on: Option<FailOn>,
+    /// Leave a rule out of the audit (repeatable)
+    #[arg(long, env = "PAYDOUBLE_IGNORE", value_name = "RULE", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(RULES.map(|(_, name, ..)| name)))]
+    pub ignore: Vec<String>,
+    /// Write the audit to FILE.json, or as JUnit to FILE.xml
+    #[arg(long, env = "PAYDOUBLE_REPORT", value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub serve: Serve,
+    /// The command and its arguments
+    #[arg(required = true, last = true, value_name = "CMD")]
+    pub command: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Health {
+    /// The sandbox's URL, in place of --host and --port
+    #[arg(long, env = "PAYDOUBLE_URL")]
+    pub url: Option<String>,
+    /// The sandbox's address [default: 127.0.0.1]
+    #[arg(long, env = "PAYDOUBLE_HOST")]
+    pub host: Option<String>,
+    /// The sandbox's port [default: 4000]
+    #[arg(long, env = "PAYDOUBLE_PORT")]
+    pub port: Option<u16>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum FailOn {
+    Error,
+    Warning,
+}
+
+impl Cli {
+    pub fn read() -> Cli {
+        Cli::from_arg_matches(&Cli::describe().get_matches()).unwrap_or_else(|error| error.exit())
+    }
+
+    /// CI systems often set a variable to nothing, which here means that it is not set.
+    pub fn describe() -> clap::Command {
+        let unset_empty = |arg: clap::Arg| match arg.get_env().and_then(std::env::var_os) {
+            Some(value) if value.is_empty() => arg.env(None),
+            _ => arg,
+        };
+        Cli::command().mut_args(unset_empty).mut_subcommands(|command| command.mut_args(unset_empty))
+    }
+}
+
+impl Serve {
+    pub fn options(self, default_port: u16) -> Options {
+        let generated = self.tls || self.tls_ca_out.is_some() || !self.tls_name.is_empty();
+        let tls = match self.tls_cert.zip(self.tls_key) {
+            Some((certificate, key)) => Some(Tls::Supplied { certificate, key }),
+            None => {
+                generated.then_some(Tls::Generated { names: self.tls_name, save_authority: self.tls_ca_out })
+            }
+        };
+        Options {
+            host: self.host,
+            port: self.port.unwrap_or(default_port),
+            provider: self.provider,
+            control_token: self.control_token,
+            tls,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            sandbox: sandbox::Config {
+                faults: self.fault,
+                rate_limit: self.rate_limit,
+                strict_keys: self.strict_keys,
+                ..self.state.config(self.fixtures.into_iter().flat_map(split_list).collect())
+            },
+            ..Options::default()
+        }
+    }
+}
+
+impl State {
+    pub fn config(self, fixtures: Vec<PathBuf>) -> sandbox::Config {
+        let State { seed, clock, webhook_allow, max_memory } = self;
+        sandbox::Config { fixtures, seed, clock, webhook_allow, max_memory, ..sandbox::Config::default() }
+    }
+}
+
+/// One variable can hold several paths, joined as in `PATH` or by commas. A path that exists is
+/// never split.
+fn split_list(path: PathBuf) -> Vec<PathBuf> {
+    match path.to_str().filter(|_| !path.exists()) {
+        Some(list) => list.split(',').flat_map(std::env::split_paths).collect(),
+        None => vec![path],
+    }
+}
+
+fn fault(spec: &str) -> Result<Fault, String> {
+    Fault::from_spec(spec).map_err(|violations| summary(&violations))
+}
+
+/// `1048576`, `512M`, `512MB` or `1.5GiB`. Every unit is a power of 1024.
+fn size(text: &str) -> Result<usize, &'static str> {
+    let upper = text.to_ascii_uppercase();
+    let number = upper.trim_end_matches(char::is_alphabetic);
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|unit| *unit == upper[number.len()..].trim_end_matches('B').trim_end_matches('I'));
+    let bytes =
+        number.trim().parse::<f64>().ok().zip(power).map(|(count, power)| count * 1024f64.powi(power as i32));
+    bytes
+        .filter(|bytes| *bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("must be a size such as 512MiB or 2GiB")
+}

@@ -1,0 +1,135 @@
+//! The request log. A thread of its own writes it, so a reader that stalls never stalls the server:
+//! when the queue is full, lines are dropped and counted.
+
+use std::fmt::Write as _;
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+
+use super::args::LogFormat;
+use super::one_line;
+use crate::kit::time::Time;
+use crate::kit::violation::shorten;
+use crate::sandbox::Observer;
+use crate::sandbox::journal::{Entry, Outcome};
+
+const QUEUE: usize = 16_384;
+/// Lines are gathered for this long, so that a busy server makes few writes.
+const GATHER: Duration = Duration::from_millis(5);
+
+#[derive(Clone)]
+pub struct Log {
+    format: LogFormat,
+    queue: SyncSender<String>,
+    counts: Arc<Counts>,
+}
+
+#[derive(Default)]
+struct Counts {
+    unwritten: AtomicUsize,
+    dropped: AtomicUsize,
+}
+
+impl Log {
+    pub fn start(format: LogFormat) -> Result<Log, String> {
+        let (queue, lines) = sync_channel(QUEUE);
+        let log = Log { format, queue, counts: Arc::default() };
+        let counts = log.counts.clone();
+        let thread =
+            std::thread::Builder::new().name("log".to_owned()).spawn(move || write(&lines, &counts, format));
+        thread.map(|_| log).map_err(|error| format!("cannot start the log's thread: {error}"))
+    }
+
+    pub fn observer(&self) -> Observer {
+        let Log { format, queue, counts } = self.clone();
+        Box::new(move |account, entry| {
+            let line = match format {
+                LogFormat::Text => text_line(account, entry),
+                LogFormat::Json => json_line(account, entry),
+            };
+            counts.unwritten.fetch_add(1, Relaxed);
+            if queue.try_send(line).is_err() {
+                counts.unwritten.fetch_sub(1, Relaxed);
+                counts.dropped.fetch_add(1, Relaxed);
+            }
+        })
+    }
+
+    /// Gives the last lines a moment to be written.
+    pub fn flush(&self) {
+        let deadline = Instant::now() + Duration::from_millis(200);
+        while self.counts.unwritten.load(Relaxed) > 0 && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
+fn write(lines: &Receiver<String>, counts: &Counts, format: LogFormat) {
+    while let Ok(first) = lines.recv() {
+        let batch: Vec<String> = std::iter::once(first).chain(lines.try_iter().take(QUEUE)).collect();
+        let mut text = batch.concat();
+        match (counts.dropped.swap(0, Relaxed), format) {
+            (0, _) => {}
+            (count, LogFormat::Text) => {
+                _ = writeln!(text, "({count} log lines were dropped: the reader was too slow)")
+            }
+            (count, LogFormat::Json) => _ = writeln!(text, "{}", json!({"dropped": count})),
+        }
+        _ = std::io::stderr().write_all(text.as_bytes());
+        counts.unwritten.fetch_sub(batch.len(), Relaxed);
+        std::thread::sleep(GATHER);
+    }
+}
+
+/// `09:30:00.123 201 POST /v1/customers 0gate alice 0.1ms`, then anything unusual.
+fn text_line(account: &str, entry: &Entry) -> String {
+    let mut line = String::with_capacity(128);
+    line += Time::now().to_millis_string().get(11..23).unwrap_or_default();
+    _ = match (entry.status(), entry.outcome) {
+        (Some(status), Outcome::Answered) => write!(line, " {status} "),
+        _ => write!(line, " --- "),
+    };
+    let provider = entry.provider.map_or("-", |provider| provider.name);
+    let (url, account) = (entry.url(), if account.is_empty() { "-" } else { account });
+    for word in [entry.method.as_str(), &one_line(clip(&url)), provider, &one_line(account)] {
+        line += word;
+        line += " ";
+    }
+    let tenths = entry.duration.as_micros() / 100;
+    _ = write!(line, "{}.{}ms", tenths / 10, tenths % 10);
+    if entry.replayed {
+        line += " replayed";
+    }
+    match (entry.why(), &entry.fault) {
+        (Some(why), _) => _ = write!(line, " | {}", one_line(clip(&why))),
+        (None, Some(fault)) => _ = write!(line, " | delayed by the fault {}", one_line(&fault.to_string())),
+        (None, None) => {}
+    }
+    line + "\n"
+}
+
+fn json_line(account: &str, entry: &Entry) -> String {
+    let line = json!({
+        "time": Time::now().to_millis_string(),
+        "account": Some(account).filter(|name| !name.is_empty()),
+        "provider": entry.provider.map(|provider| provider.name),
+        "method": shorten(entry.method.as_str()),
+        "path": clip(&entry.url()),
+        "status": entry.status(),
+        "outcome": entry.outcome,
+        "duration_ms": entry.duration.as_micros() as f64 / 1000.0,
+        "request_id": entry.request_id(),
+        "replayed": entry.replayed,
+        "fault": entry.fault.as_ref().map(ToString::to_string),
+        "why": entry.why(),
+    });
+    format!("{line}\n")
+}
+
+fn clip(text: &str) -> &str {
+    &text[..text.floor_char_boundary(400)]
+}

@@ -1,0 +1,81 @@
+//! `paydouble serve`.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use super::args::{DEFAULT_PORT, LogFormat, Serve};
+use super::log::Log;
+use super::signals::{self, Signals};
+use super::{Finished, print, warn};
+use crate::kit::operation::Access;
+use crate::providers;
+use crate::server::{Options, Server};
+
+pub fn serve(args: Serve) -> Finished {
+    let runtime = signals::runtime()?;
+    let mut signals = runtime.block_on(Signals::listen(signals::STOP))?;
+    raise_file_limit();
+    let (format, authority) =
+        ((!args.quiet).then(|| args.log.unwrap_or(LogFormat::Text)), args.tls_ca_out.clone());
+    let (server, log) = start(args.options(DEFAULT_PORT), format)?;
+    print(banner(&server, authority.as_deref()).as_bytes())?;
+    runtime.block_on(signals.next());
+    log.iter().for_each(Log::flush);
+    // Freeing a million records one by one would only delay the exit.
+    std::mem::forget(server);
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn start(mut options: Options, format: Option<LogFormat>) -> Result<(Server, Option<Log>), String> {
+    let log = format.map(Log::start).transpose()?;
+    options.sandbox.observer = log.as_ref().map(Log::observer);
+    let has_token = options.control_token.is_some();
+    let server = Server::start(options)?;
+    if !server.is_loopback_only() && !has_token {
+        warn(
+            "warning: listening beyond loopback without --control-token: anyone who can reach this port can read and reset the sandbox",
+        );
+    }
+    Ok((server, log))
+}
+
+/// The ready line, the base URLs, and a command that works.
+fn banner(server: &Server, authority: Option<&Path>) -> String {
+    let url = &server.url;
+    let mut text = format!("paydouble listening on {url}\n\n");
+    for provider in providers::ALL {
+        text += &format!("  {:<10} {url}/{}\n", provider.title, provider.name);
+    }
+    text += &format!("  {:<10} {url}/_sandbox/\n", "Console");
+
+    let accounts = server.sandbox().accounts();
+    let plain = |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
+    let account = accounts.iter().map(|account| &*account.name).find(plain).unwrap_or("demo");
+    let trust = match authority {
+        Some(file) => format!(" --cacert '{}'", file.display().to_string().replace('\'', "'\\''")),
+        None if url.starts_with("https") => " --insecure".to_owned(),
+        None => String::new(),
+    };
+    for provider in providers::ALL.iter().take(1) {
+        let (name, value) = (provider.keys.example)(account, Access::Secret);
+        let list = provider
+            .operations
+            .iter()
+            .find(|operation| operation.id == "listCustomers")
+            .map_or("", |list| list.path);
+        text += &format!("\nTry it:\n  curl{trust} {url}/{}{list} -H '{name}: {value}'\n", provider.name);
+    }
+    text
+}
+
+/// The usual soft limit of 1,024 open files is below our own limit on connections.
+fn raise_file_limit() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, getrlimit, setrlimit};
+        let mut limit = getrlimit(Resource::Nofile);
+        let wanted = (2 * crate::kit::limits::CONNECTIONS as u64).min(limit.maximum.unwrap_or(u64::MAX));
+        limit.current = limit.current.map(|current| current.max(wanted));
+        _ = setrlimit(Resource::Nofile, limit);
+    }
+}

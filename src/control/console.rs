@@ -1,0 +1,58 @@
+//! Serves the console's files. They hold no data, so they need no token.
+
+use bytes::Bytes;
+use hyper::Response;
+use hyper::header::{CONTENT_SECURITY_POLICY, HeaderValue, REFERRER_POLICY};
+
+use super::{Control, respond};
+
+/// Nothing inline, nothing from elsewhere, and no way to turn a string into markup.
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+    base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
+
+macro_rules! embed {
+    ($($file:literal),+) => {
+        [$((concat!("/console/", $file), include_str!(concat!("console/", $file)))),+]
+    };
+}
+
+const FILES: &[(&str, &str)] = &embed!(
+    "api.js",
+    "app.js",
+    "data.js",
+    "dom.js",
+    "faults.js",
+    "gallery.js",
+    "http.js",
+    "requests.js",
+    "console.css",
+    "icon.svg"
+);
+
+pub fn file(control: &Control, path: &str) -> Option<Response<Bytes>> {
+    if path == "/ca.pem" {
+        return Some(respond(200, "application/x-pem-file", control.authority.clone()?.into()));
+    }
+    if path.is_empty() {
+        return Some(page(200, "text/html; charset=utf-8", include_str!("console/index.html")));
+    }
+    let (name, text) = FILES.iter().find(|(name, _)| *name == path)?;
+    let content_type = match name.rsplit('.').next() {
+        Some("js") => "text/javascript; charset=utf-8",
+        Some("css") => "text/css; charset=utf-8",
+        _ => "image/svg+xml",
+    };
+    Some(page(200, content_type, text))
+}
+
+/// What a browser gets at `/`, which no provider owns.
+pub fn signpost() -> Response<Bytes> {
+    page(404, "text/html; charset=utf-8", include_str!("console/signpost.html"))
+}
+
+fn page(status: u16, content_type: &'static str, text: &'static str) -> Response<Bytes> {
+    let mut response = respond(status, content_type, Bytes::from_static(text.as_bytes()));
+    response.headers_mut().insert(CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY));
+    response.headers_mut().insert(REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
+    response
+}

@@ -1,0 +1,53 @@
+//! Lets pages on this machine call the provider routes. Every such call needs a credential header,
+//! and so a preflight: refusing that keeps all other pages out.
+
+use bytes::Bytes;
+use hyper::header::{
+    ACCESS_CONTROL_ALLOW_CREDENTIALS, ACCESS_CONTROL_ALLOW_HEADERS, ACCESS_CONTROL_ALLOW_METHODS,
+    ACCESS_CONTROL_ALLOW_ORIGIN, ACCESS_CONTROL_EXPOSE_HEADERS, ACCESS_CONTROL_MAX_AGE,
+    ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_REQUEST_METHOD, HeaderMap, HeaderValue, ORIGIN, VARY,
+};
+use hyper::http::request::Parts;
+use hyper::{Method, Response, StatusCode};
+
+use crate::control::{Error, is_local_origin};
+
+const EXPOSED: &str =
+    "X-Request-Id, Retry-After, Omise-Version, Sandbox-Replayed, Sandbox-Fault, Sandbox-Why";
+
+/// The answer to a preflight, if this request is one.
+pub fn preflight(request: &Parts) -> Option<Response<Bytes>> {
+    if request.method != Method::OPTIONS {
+        return None;
+    }
+    let method = request.headers.get(ACCESS_CONTROL_REQUEST_METHOD)?;
+    let mut response = Response::new(Bytes::new());
+    *response.status_mut() = StatusCode::NO_CONTENT;
+    let headers = response.headers_mut();
+    if !allow(request, headers) {
+        return Some(
+            Error::new(403, "forbidden_origin", "only pages on localhost may call the sandbox").response(),
+        );
+    }
+    headers.insert(ACCESS_CONTROL_ALLOW_METHODS, method.clone());
+    headers.insert(ACCESS_CONTROL_MAX_AGE, 600.into());
+    headers.extend(
+        request
+            .headers
+            .get(ACCESS_CONTROL_REQUEST_HEADERS)
+            .map(|asked| (ACCESS_CONTROL_ALLOW_HEADERS, asked.clone())),
+    );
+    Some(response)
+}
+
+/// Lets a local page read a response. Returns whether the request came from one.
+pub fn allow(request: &Parts, headers: &mut HeaderMap) -> bool {
+    let local = request.headers.get(ORIGIN).filter(|origin| origin.to_str().is_ok_and(is_local_origin));
+    if let Some(origin) = local {
+        headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
+        headers.insert(ACCESS_CONTROL_ALLOW_CREDENTIALS, HeaderValue::from_static("true"));
+        headers.insert(ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static(EXPOSED));
+        headers.insert(VARY, HeaderValue::from_static("Origin"));
+    }
+    local.is_some()
+}

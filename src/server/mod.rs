@@ -1,0 +1,160 @@
+//! HTTP: listeners, connections and their limits, and the way to the pipeline or the control API.
+
+mod body;
+mod connection;
+mod cors;
+mod dispatch;
+mod listen;
+mod socket;
+#[cfg(test)]
+mod tests;
+mod tls;
+
+use std::net::SocketAddr;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, mpsc};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use tokio::runtime::{Builder, Runtime};
+use tokio::sync::{Semaphore, oneshot};
+use tokio_rustls::TlsAcceptor;
+
+pub use self::tls::Tls;
+use crate::control::Control;
+use crate::kit::limits;
+use crate::kit::provider::Provider;
+use crate::sandbox::{self, Sandbox};
+
+pub struct Options {
+    /// With none, both loopback addresses.
+    pub host: Option<String>,
+    pub port: u16,
+    /// The provider that has the whole root.
+    pub provider: Option<&'static Provider>,
+    pub control_token: Option<String>,
+    pub tls: Option<Tls>,
+    pub threads: usize,
+    pub limits: Limits,
+    pub sandbox: sandbox::Config,
+}
+
+/// Fixed for users; the tests make them small.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub connections: usize,
+    pub idle: Duration,
+    pub trickle: Duration,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            host: None,
+            port: 0,
+            provider: None,
+            control_token: None,
+            tls: None,
+            threads: 2,
+            limits: Limits {
+                connections: limits::CONNECTIONS,
+                idle: limits::IDLE_TIME,
+                trickle: limits::TRICKLE_TIME,
+            },
+            sandbox: sandbox::Config::default(),
+        }
+    }
+}
+
+/// What every connection shares.
+struct App {
+    control: Control,
+    root: Option<&'static Provider>,
+    tls: Option<TlsAcceptor>,
+    limits: Limits,
+    connections: Arc<Semaphore>,
+    last_connection: AtomicU64,
+}
+
+/// A running server, on threads of its own. Dropping it closes every socket.
+pub struct Server {
+    app: Arc<App>,
+    /// Where a client on this machine reaches it.
+    pub address: SocketAddr,
+    pub url: String,
+    running: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+}
+
+impl Server {
+    /// Returns once requests are being answered. The error is a message for the user.
+    pub fn start(options: Options) -> Result<Server, String> {
+        let (ready, started) = mpsc::channel();
+        let (stop, stopped) = oneshot::channel::<()>();
+        // The runtime is made and dropped on this thread, so the caller may be async or not.
+        let serve = move || match launch(options) {
+            Ok((runtime, app, address)) => {
+                _ = ready.send(Ok((app, address)));
+                _ = runtime.block_on(stopped);
+                // Requests that are delayed or hanging are dropped, not waited for.
+                runtime.shutdown_timeout(Duration::from_millis(250));
+            }
+            Err(message) => _ = ready.send(Err(message)),
+        };
+        let thread = std::thread::Builder::new().name("paydouble".to_owned()).spawn(serve);
+        let thread = thread.map_err(|error| format!("cannot start a thread: {error}"))?;
+        let (app, address): (Arc<App>, _) =
+            started.recv().map_err(|_| "the server stopped while starting")??;
+        let url = format!("{}://{address}", if app.tls.is_some() { "https" } else { "http" });
+        Ok(Server { app, address, url, running: Some((stop, thread)) })
+    }
+
+    pub fn sandbox(&self) -> &Sandbox {
+        &self.app.control.sandbox
+    }
+
+    pub fn is_loopback_only(&self) -> bool {
+        self.app.control.loopback_only
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.running.take() {
+            drop(stop);
+            _ = thread.join();
+        }
+    }
+}
+
+fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
+    let mut builder = match options.threads {
+        0 | 1 => Builder::new_current_thread(),
+        _ => Builder::new_multi_thread(),
+    };
+    let runtime =
+        builder.worker_threads(options.threads.max(1)).max_blocking_threads(32).enable_all().build();
+    let runtime = runtime.map_err(|error| format!("cannot start the runtime: {error}"))?;
+    let _entered = runtime.enter();
+
+    let bound = listen::bind(options.host.as_deref(), options.port)?;
+    let sandbox = Arc::new(Sandbox::new(options.sandbox).map_err(|problems| problems.to_string())?);
+    let (tls, authority) = options.tls.map(Tls::acceptor).transpose()?.unzip();
+    let app = Arc::new(App {
+        control: Control {
+            sandbox,
+            token: options.control_token,
+            loopback_only: bound.loopback_only,
+            own_url: format!("http://{}", bound.address),
+            authority: authority.flatten(),
+        },
+        root: options.provider,
+        tls,
+        limits: options.limits,
+        connections: Arc::new(Semaphore::new(options.limits.connections)),
+        last_connection: AtomicU64::new(0),
+    });
+    for listener in bound.listeners {
+        runtime.spawn(listen::accept(listener, app.clone()));
+    }
+    Ok((runtime, app, bound.address))
+}
