@@ -133,8 +133,11 @@ impl Book {
         let own_account = || format!("scratch-{}-{}", self.provider.name, self.branches.len() + 1);
         let account = self.account.clone().unwrap_or_else(own_account);
         let mut keys = Ids::new(0, &id, 0);
+        let mut steps: Vec<Sent> = steps.iter().map(|step| self.spell(step, &account, &mut keys)).collect();
+        // The last step fails, so it has nothing to save.
+        steps.last_mut().into_iter().for_each(|last| last.save.clear());
         self.branches.push(Branch {
-            steps: steps.iter().map(|step| self.spell(step, &account, &mut keys)).collect(),
+            steps,
             id,
             provider: self.provider.name,
             operation: operation.id,

@@ -119,7 +119,6 @@ fn compile(schema: &Value) -> Validator {
         .with_draft(Draft::Draft202012)
         .with_pattern_options(PatternOptions::regex())
         .with_format("timestamp", |text: &str| Time::parse(text).is_ok())
-        .with_number_format("timestamp", |number: &serde_json::Number| Time::parse(number.as_str()).is_ok())
         .should_validate_formats(true)
         .build(schema)
         .expect("a bundled schema compiles")

@@ -74,9 +74,8 @@ impl Time {
             return Ok(exact.into());
         }
         let leading_digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        if let (10 | 13, Ok(number)) = (text.len(), text.parse::<i64>()) {
-            let unit = if text.len() == 10 { SECOND } else { 1 };
-            return Ok(Time::from_millis(number * unit));
+        if let (10..=13, Ok(number)) = (leading_digits, text.parse()) {
+            return Ok(Time::from_unix(number));
         }
         if leading_digits <= 2 && text[leading_digits..].starts_with(['/', '.', '-']) {
             return Err("is ambiguous, because day and month could be in either order: \
@@ -90,12 +89,17 @@ impl Time {
             .ok_or_else(|| "must be a date and time such as 2026-01-31T09:30:00Z".to_owned())
     }
 
+    /// Seconds, unless the number is so large that it must be milliseconds.
+    fn from_unix(number: f64) -> Time {
+        Time::from_millis(if number < 1e11 { number * SECOND as f64 } else { number } as i64)
+    }
+
     /// Reads a timestamp given as text or as a Unix number.
     pub fn from_json(value: &Value) -> Result<Time, String> {
-        match value {
-            Value::String(text) => Time::parse(text),
-            other => Time::parse(&other.to_string()),
-        }
+        value.as_f64().map_or_else(
+            || Time::parse(value.as_str().unwrap_or_default()),
+            |number| Ok(Time::from_unix(number)),
+        )
     }
 
     /// Always with three decimals.

@@ -125,6 +125,9 @@ fn rule(kind: &Kind, schema: &Value, instance: &Value) -> String {
         Kind::Format { format } if format == "timestamp" => {
             Time::from_json(instance).err().unwrap_or_default()
         }
+        Kind::Minimum { .. } | Kind::Maximum { .. } if schema["format"] == "timestamp" => {
+            "must be a date and time, or a Unix time in seconds or milliseconds".to_owned()
+        }
         Kind::Type { .. } | Kind::Minimum { .. } | Kind::Maximum { .. }
             if schema["type"] == "integer" && schema["maximum"].is_number() =>
         {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use hyper::Request;
+use hyper::server::conn::{http1, http2};
 use hyper::service::service_fn;
-use hyper::{Request, Version};
 use hyper_util::rt::{TokioExecutor, TokioIo};
-use hyper_util::server::conn::auto::Builder;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::sync::OwnedSemaphorePermit;
@@ -21,26 +21,26 @@ use crate::sandbox::pipeline::Peer;
 
 /// The first byte of a TLS handshake.
 const HANDSHAKE: u8 = 0x16;
+/// How HTTP/2 opens when the client knows that the server speaks it.
+const PREFACE: &[u8; 3] = b"PRI";
 
 pub async fn serve(stream: TcpStream, app: Arc<App>, _permit: OwnedSemaphorePermit) {
     let activity = Arc::new(Activity::default());
     let peer = Peer { id: app.last_connection.fetch_add(1, Relaxed), opened: uptime(), secure: false };
     let speak = async {
         stream.set_nodelay(true)?;
-        // A TLS port also hears plain HTTP, to answer health checks and to say what it wants.
-        let mut first = [0];
-        let tls = match &app.tls {
-            Some(acceptor) if stream.peek(&mut first).await? == 1 && first == [HANDSHAKE] => Some(acceptor),
-            _ => None,
-        };
+        let mut opening = [0; PREFACE.len()];
+        stream.peek(&mut opening).await?;
         let socket = Socket::new(stream, activity.clone());
-        match tls {
+        // A TLS port also hears plain HTTP, to answer health checks and to say what it wants.
+        match app.tls.as_ref().filter(|_| opening[0] == HANDSHAKE) {
             Some(acceptor) => {
                 let secured = Box::pin(acceptor.accept(socket)).await?;
                 activity.partial.store(false, Relaxed);
-                Box::pin(speak_http(secured, &app, &activity, Peer { secure: true, ..peer })).await;
+                let http2 = secured.get_ref().1.alpn_protocol() == Some(b"h2");
+                Box::pin(speak_http(secured, http2, &app, &activity, Peer { secure: true, ..peer })).await;
             }
-            None => speak_http(socket, &app, &activity, peer).await,
+            None => speak_http(socket, opening == *PREFACE, &app, &activity, peer).await,
         }
         std::io::Result::Ok(())
     };
@@ -54,12 +54,13 @@ pub async fn serve(stream: TcpStream, app: Arc<App>, _permit: OwnedSemaphorePerm
 
 async fn speak_http(
     io: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    http2: bool,
     app: &Arc<App>,
     activity: &Arc<Activity>,
     peer: Peer,
 ) {
     let service = service_fn(|request: Request<_>| {
-        let (app, busy) = (app.clone(), Busy::begin(activity, request.version()));
+        let (app, busy) = (app.clone(), Busy::begin(activity));
         async move {
             match dispatch::respond(&app, request, peer).await {
                 Some(response) => Ok::<_, Infallible>(response),
@@ -67,22 +68,29 @@ async fn speak_http(
             }
         }
     });
-    let mut builder = Builder::new(TokioExecutor::new());
-    // Replies are small, and copying one is cheaper than a vectored write.
-    builder.http1().max_buf_size(HEAD_BYTES).writev(false).title_case_headers(true);
-    builder.http2().max_header_list_size(HEAD_BYTES as u32);
-    // An error here is the client's: hyper has answered it if it could.
-    _ = builder.serve_connection(TokioIo::new(io), service).await;
+    activity.multiplexed.store(http2, Relaxed);
+    // An error from either is the client's: hyper has answered it if it could.
+    if http2 {
+        let mut builder = http2::Builder::new(TokioExecutor::new());
+        _ = Box::pin(
+            builder.max_header_list_size(HEAD_BYTES as u32).serve_connection(TokioIo::new(io), service),
+        )
+        .await;
+    } else {
+        // Replies are small, and copying one is cheaper than a vectored write.
+        let mut builder = http1::Builder::new();
+        builder.max_header_size(HEAD_BYTES).writev(false).title_case_headers(true);
+        _ = builder.serve_connection(TokioIo::new(io), service).await;
+    }
 }
 
 /// Marks a request as under way, for as long as its future lives.
 struct Busy(Arc<Activity>);
 
 impl Busy {
-    fn begin(activity: &Arc<Activity>, version: Version) -> Busy {
+    fn begin(activity: &Arc<Activity>) -> Busy {
         activity.begun.fetch_add(1, Relaxed);
         activity.partial.store(false, Relaxed);
-        activity.multiplexed.store(version == Version::HTTP_2, Relaxed);
         Busy(activity.clone())
     }
 

@@ -1,0 +1,96 @@
+"""Starts servers on one core, loads them with wrk from the other, and reads what that cost."""
+
+import http.client
+import json
+import os
+import re
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).parent
+SERVER_CORE, CLIENT_CORE = sorted(os.sched_getaffinity(0))[:2]
+KEY = {"Authorization": "Bearer sk_test_bench"}
+
+
+@dataclass
+class Load:
+    per_second: float
+    cpu_us: float
+    """The server's CPU time for each request."""
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen[bytes]
+    port: int
+    ready_ms: float = 0.0
+
+    def call(self, method: str, path: str, body: str = "", headers: dict[str, str] = KEY) -> bytes:
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        try:
+            connection.request(method, path, body, headers)
+            response = connection.getresponse()
+            if response.status >= 400:
+                raise RuntimeError(f"{method} {path}: {response.status} {response.read()!r}")
+            return response.read()
+        finally:
+            connection.close()
+
+    def json(self, method: str, path: str, headers: dict[str, str] = KEY) -> Any:
+        return json.loads(self.call(method, path, headers=headers))
+
+    def memory(self) -> int:
+        """Resident bytes."""
+        pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
+        return int(pages) * os.sysconf("SC_PAGE_SIZE")
+
+    def cpu_ns(self) -> int:
+        threads = Path(f"/proc/{self.process.pid}/task").iterdir()
+        return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads)
+
+    def load(self, kind: str, first: int = 1, count: int = 0, seconds: int = 3, ids: Path | None = None) -> Load:
+        """Sends `count` requests of a kind in load.lua, or with none, as many as `seconds` allow."""
+        options = ["-t1", "-c32", f"-d{300 if count else seconds}s", "--timeout", "20s", "-s", str(HERE / "load.lua")]
+        arguments = [kind, str(first), str(count), *([str(ids)] if ids else [])]
+        cpu, started = self.cpu_ns(), time.perf_counter()
+        command = ["wrk", *options, f"http://127.0.0.1:{self.port}", "--", *arguments]
+        report = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        elapsed = time.perf_counter() - started
+        if "Non-2xx" in report or "Socket errors" in report:
+            raise RuntimeError(f"{kind} had failures:\n{report}")
+        sent = count or int(re.findall(r"(\d+) requests in", report)[0])
+        rate = sent / elapsed if count else float(re.findall(r"Requests/sec:\s+([\d.]+)", report)[0])
+        return Load(rate, (self.cpu_ns() - cpu) / sent / 1000)
+
+
+@contextmanager
+def serving(command: list[str]) -> Iterator[Server]:
+    """Runs a server, with PORT in its command replaced, and times it up to its first answered create."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    headers = {**KEY, "Content-Type": "application/json", "Idempotency-Key": "00000000-0000-4000-9000-000000000000"}
+    # The child inherits the core, which spares the measurement a wrapper process.
+    os.sched_setaffinity(0, {SERVER_CORE})
+    started = time.perf_counter()
+    arguments = [str(port) if part == "PORT" else part for part in command]
+    server = Server(subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), port)
+    os.sched_setaffinity(0, {CLIENT_CORE})
+    try:
+        while not server.ready_ms:
+            try:
+                server.call("POST", "/v1/customers", '{"email":"first@example.com"}', headers)
+                server.ready_ms = (time.perf_counter() - started) * 1000
+            except ConnectionError:
+                if server.process.poll() is not None or time.perf_counter() - started > 120:
+                    raise
+                time.sleep(0.0001 if time.perf_counter() - started < 0.1 else 0.01)
+        yield server
+    finally:
+        server.process.kill()
+        server.process.wait()

@@ -1,0 +1,84 @@
+//! Runs the `console` blocks of the docs in a real shell. A line that starts with `$ ` is a
+//! command; each line after it must be in the command's output, in order, with `…` for any text.
+#![cfg(unix)]
+
+use std::process::Command;
+
+use crate::support::*;
+
+const MARK: &str = "=== next command ===";
+
+/// Each command of a page, with the lines that the page shows after it.
+fn examples(page: &str) -> Vec<(String, Vec<&str>)> {
+    let mut examples: Vec<(String, Vec<&str>)> = Vec::new();
+    let blocks = page.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    for line in blocks.flat_map(str::lines).filter(|line| !line.is_empty()) {
+        match (line.strip_prefix("$ "), examples.last_mut()) {
+            (Some(command), _) => examples.push((command.to_owned(), Vec::new())),
+            (None, Some((command, _))) if command.ends_with('\\') => *command += &format!("\n{line}"),
+            (None, last) => last.unwrap().1.push(line),
+        }
+    }
+    examples
+}
+
+fn run_page(page: &str) {
+    if Command::new("curl").arg("--version").output().is_err() {
+        assert!(std::env::var_os("CI").is_none(), "CI must have curl");
+        return eprintln!("skipped: the docs' examples need curl");
+    }
+    let (sandbox, examples) = (start(), examples(page));
+    assert!(examples.len() > 3);
+    let script: String = examples.iter().map(|(command, _)| format!("{command}\necho '{MARK}'\n")).collect();
+    let script = format!("exec 2>&1\n{}", script.replace("localhost:4000", &sandbox.address().to_string()));
+    let (_, printed, _) = output(Command::new("sh").args(["-c", &script]).env("no_proxy", "*"));
+    assert_eq!(printed.matches(MARK).count(), examples.len(), "{printed}");
+    for ((command, shown), printed) in examples.iter().zip(printed.split(MARK)) {
+        shown.iter().flat_map(|line| line.split('…')).fold(printed, |rest, part| {
+            rest.split_once(part).unwrap_or_else(|| panic!("{command}\ndid not print {part:?}:\n{printed}")).1
+        });
+    }
+}
+
+#[test]
+fn the_readme_does_what_it_shows() {
+    run_page(include_str!("../../README.md"));
+}
+
+#[test]
+fn the_recipes_do_what_they_show() {
+    run_page(include_str!("../../docs/recipes.md"));
+}
+
+#[test]
+fn the_example_fixture_loads() {
+    let yaml = include_str!("../../docs/fixtures.md")
+        .split("```yaml\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap();
+    assert_eq!(load("example.yaml", yaml).unwrap().daya("anyone").count("/v1/customers"), 1);
+}
+
+#[test]
+fn the_reference_pages_have_every_route() {
+    let sandbox = start();
+    for (document, page) in [
+        ("0gate", include_str!("../../docs/0gate.md")),
+        ("omise", include_str!("../../docs/omise.md")),
+        ("spherepay", include_str!("../../docs/spherepay.md")),
+        ("daya", include_str!("../../docs/daya.md")),
+        ("sandbox", include_str!("../../docs/control-api.md")),
+    ] {
+        for path in sandbox.control().get(&format!("/openapi/{document}.json")).json["paths"]
+            .as_object()
+            .unwrap()
+            .keys()
+        {
+            let shown = path.strip_prefix("/accounts/{account}/").unwrap_or(&path[1..]);
+            assert!(page.contains(&format!("{shown}`")), "{document}: {path} is not documented");
+        }
+    }
+}

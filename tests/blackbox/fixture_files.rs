@@ -1,0 +1,112 @@
+//! Files as people really save and type them.
+
+use crate::support::*;
+
+const CLEAN: &str = r#"{"accounts": {"a": {"0gate": {"customers": [
+  {"id": "000000000000000000000123", "email": "zoë@example.com", "external_id": "1e3", "phone": "+447700900000",
+   "first_name": "true", "country_code": "NO", "created_at": "2026-01-05T09:30:00Z",
+   "metadata": {"zip": "01234", "seats": 3, "rate": 1.50, "vip": true, "answer": "no", "none": null}},
+  {"email": "b@example.com", "country_code": "NO", "last_name": null}
+]}}}}"#;
+
+const TYPED: &str = "# Typed by hand.
+defaults: &norway
+  country_code: NO   # not false
+accounts:
+  a:
+    0gate:
+      customers:
+        - <<: *norway
+          id: 000000000000000000000123
+          email: zoë@example.com
+          external_id: 1e3
+          phone: +447700900000
+          first_name: true
+          created_at: 2026-01-05 10:30:00 +01:00
+          metadata: {zip: 01234, seats: 3, rate: 1.50, vip: true, answer: no, none: ~}
+        - {<<: *norway, email: b@example.com, last_name: }
+";
+
+fn state(name: &str, content: impl AsRef<[u8]>) -> String {
+    load(name, content).unwrap().control().state()
+}
+
+#[test]
+fn every_way_of_saving_loads_like_the_clean_file() {
+    let expected = state("clean.json", CLEAN);
+    for (name, text) in [("f.json", CLEAN), ("f.yaml", CLEAN), ("f.yaml", TYPED), ("f", TYPED), ("f", CLEAN)]
+    {
+        let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        let utf16 =
+            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+        for bytes in [
+            text.into(),
+            marked.clone().into(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+        ] {
+            assert_eq!(state(name, bytes), expected, "{name}");
+        }
+    }
+}
+
+#[test]
+fn an_ambiguous_or_hostile_file_names_its_cause() {
+    let bomb = (1..12).fold("a0: &a0 [x, x]\n".to_owned(), |yaml, n| {
+        yaml + &format!("a{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(9))
+    });
+    for (name, content, cause) in [
+        ("f.yaml", b"# ok\n# caf\xe9\n{}".to_vec(), "line 2 is not UTF-8 text"),
+        (
+            "f.yaml",
+            TYPED.replace("first_name: true", "first_name: Null").into(),
+            "line 13: Null is ambiguous",
+        ),
+        ("f.yaml", TYPED.replace("external_id", "email").into(), "line 11: the key \"email\" appears twice"),
+        ("f.json", CLEAN.replace("external_id", "email").into(), "the key \"email\" appears twice at line 2"),
+        ("f.json", CLEAN.replace("\"1e3\"", "1e3").into(), "external_id must be a string or null"),
+        ("f.json", b"{\"accounts\": {},}".to_vec(), "trailing comma at line 1"),
+        ("f.yaml", b"# nothing\n".to_vec(), "is empty"),
+        ("f.yaml", b"a: &a [*a]".to_vec(), "alias inside its own anchor"),
+        ("f.yaml", bomb.into(), "aliases expand to more than"),
+        ("f.yaml", "- ".repeat(5_000).into(), "nested deeper than 100 levels"),
+        ("f.json", format!("{}{}", "[".repeat(101), "]".repeat(101)).into(), "nested deeper than 100 levels"),
+    ] {
+        assert_mentions(&load(name, content).unwrap_err(), &[name, cause]);
+    }
+}
+
+#[test]
+fn a_mangled_file_is_refused_whole_or_loads_and_exports_stably() {
+    let sandbox = frozen();
+    let control = sandbox.control();
+    let snapshot = include_str!("../snapshots/format-1.json");
+    let splices =
+        ["", "0", "-1", "1e999", "null", "[]", "{}", "\"\"", "true", "\"*\"", "\"é\"", "~", "*x", ": ", "\n"];
+    let (mut dice, mut loaded) = (fastrand::Rng::with_seed(5), 0);
+    for round in 0..450 {
+        let mut lines: Vec<String> = [TYPED, include_str!("../../fixtures/demo.yaml"), snapshot][round % 3]
+            .lines()
+            .map(str::to_owned)
+            .collect();
+        let at = dice.usize(..lines.len());
+        let comma = if lines[at].ends_with(',') { "," } else { "" };
+        lines[at] = match lines[at].split_once(": ") {
+            Some((key, _)) if dice.u8(..4) > 0 => format!("{key}: {}{comma}", dice.choice(splices).unwrap()),
+            _ => String::new(),
+        };
+        let before = control.state();
+        let reply = control.put("/state", lines.join("\n"));
+        let after = control.state();
+        if reply.status == 200 {
+            control.put("/state", &after).is(200);
+            assert_eq!(control.state(), after, "line {at}: {}", lines[at]);
+            loaded += 1;
+        } else {
+            reply.refused(400, "invalid_state");
+            assert_eq!(after, before);
+        }
+    }
+    assert!(loaded > 40, "only {loaded} loaded");
+}

@@ -1,0 +1,143 @@
+//! Each limit refuses clearly, and the server goes on serving. The time limits and the counts of
+//! connections and accounts are tested with small values, in `src/server/tests.rs`.
+
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::http::gzip;
+use crate::support::*;
+
+const CUSTOMERS: &str = "/v1/customers";
+const JSON: &str = "application/json";
+
+#[test]
+fn size_and_nesting_have_limits() {
+    let sandbox = start();
+    let (gate, omise) = (sandbox.gate("a"), sandbox.omise("a"));
+    let nested = |levels: usize| {
+        format!(
+            r#"{{"email":"{levels}@b.co","metadata":{}1{}}}"#,
+            r#"{"a":"#.repeat(levels - 1),
+            "}".repeat(levels - 1)
+        )
+    };
+    let brackets = |levels: usize| format!("metadata{}=1", "[a]".repeat(levels - 1));
+    gate.send("POST", CUSTOMERS, JSON, nested(64)).is(201);
+    omise.form("POST", "/customers", &brackets(64)).is(200);
+    for (reply, status, cause) in [
+        (gate.send("POST", CUSTOMERS, JSON, nested(65)), 400, "deeper than 64 levels"),
+        (gate.send("POST", CUSTOMERS, JSON, "[".repeat(500_000)), 400, "deeper than 64 levels"),
+        (omise.form("POST", "/customers", &brackets(100_000)), 400, "deeper than 64 levels"),
+        (omise.form("POST", "/customers", "metadata[$serde_json::private::Number]=1"), 400, "is reserved"),
+        (gate.send("POST", CUSTOMERS, JSON, " ".repeat(20 << 20)), 413, "limit of 1 MiB"),
+        (
+            gate.with("Content-Encoding", "gzip").send("POST", CUSTOMERS, JSON, gzip(&vec![b' '; 8 << 20])),
+            413,
+            "limit of 1 MiB",
+        ),
+    ] {
+        assert_mentions(text(&reply.is(status)["message"]), &[cause]);
+    }
+    assert_eq!(
+        [60, 66].map(|kib| gate.with("X-Big", &"x".repeat(kib << 10)).get(CUSTOMERS).status),
+        [200, 431]
+    );
+    sandbox.control().put("/state", sandbox.control().state()).is(200);
+}
+
+#[test]
+fn fault_rules_have_a_limit() {
+    let sandbox = start();
+    sandbox.account("a").put("/state", json!({"faults": vec!["delay_ms=0"; 1_000]})).is(200);
+    assert_mentions(
+        &sandbox.account("a").post("/faults", json!({"status": 500})).refused(400, "invalid_request"),
+        &["limit of 1000 fault rules"],
+    );
+}
+
+#[test]
+fn a_full_sandbox_refuses_writes_and_evicts_nothing() {
+    let process = Process::serve(&["--max-memory", "64KiB", "--quiet"]);
+    let create = |n: usize| process.gate("a").key(&n.to_string()).post(CUSTOMERS, email(n));
+    let (stored, refusal) = (0..100).map(|n| (n, create(n))).find(|(_, reply)| reply.status != 201).unwrap();
+    assert_mentions(&refusal.refused(507, "server_error"), &["--max-memory"]);
+    assert!(stored > 30 && process.gate("a").count("/v1/customers?limit=100") == stored);
+    assert_eq!(create(0).header("sandbox-replayed"), Some("true"));
+    process.gate("b").post(CUSTOMERS, email("b")).is(507);
+    process.account("a").call("/reset").is(200);
+    process.gate("b").post(CUSTOMERS, email("b")).is(201);
+}
+
+#[cfg(unix)]
+#[test]
+fn running_out_of_file_descriptors_does_not_end_the_accept_loop() {
+    let script = format!("ulimit -n 40 && exec '{}' --port 0 --quiet", env!("CARGO_BIN_EXE_paydouble"));
+    let process = Process::spawn(std::process::Command::new("sh").args(["-c", &script]));
+    let mut connections: Vec<Connection> = (0..80).map(|_| Connection::open(process.socket())).collect();
+    let request = process.gate("a").spell("GET", CUSTOMERS, "", "");
+    connections.iter_mut().for_each(|connection| _ = connection.write(&request));
+    // Each one that closes lets the server accept another.
+    connections.into_iter().for_each(|mut connection| _ = connection.reply().unwrap().is(200));
+}
+
+#[test]
+fn a_soak_with_1000_connections_faults_and_resets_loses_no_acknowledged_write() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        setrlimit(
+            Resource::Nofile,
+            Rlimit { current: Some(maximum.unwrap_or(u64::MAX).min(10_240)), maximum },
+        )
+        .unwrap();
+    }
+    let faults = "status=503,when=after_commit,probability=0.1;connection=reset,when=after_commit,probability=0.05;\
+                  connection=truncate,probability=0.03;delay_ms=1,jitter_ms=20,probability=0.1";
+    let process = Process::serve(&["--quiet", "--seed", "1", "--fault", faults]);
+    let resets = AtomicUsize::new(0);
+
+    // Ten threads hold 100 connections each. Every write is retried with its key until it is acknowledged.
+    let acknowledged = in_parallel(10, |thread| {
+        let mut connections: Vec<Connection> = (0..100).map(|_| Connection::open(process.socket())).collect();
+        let mut ids = Vec::new();
+        for round in 0..3 {
+            let account = |n: usize| if n.is_multiple_of(5) { "doomed" } else { "kept" };
+            let spell = |n| {
+                process.gate(account(n)).spell(
+                    "POST",
+                    CUSTOMERS,
+                    JSON,
+                    email(format!("{thread}-{round}-{n}")).to_string(),
+                )
+            };
+            let requests: Vec<Vec<u8>> = (0..100).map(spell).collect();
+            connections
+                .iter_mut()
+                .zip(&requests)
+                .for_each(|(connection, request)| _ = connection.write(request));
+            resets.fetch_add(
+                usize::from(process.account("doomed").call("/reset").status == 200),
+                Ordering::Relaxed,
+            );
+            for (n, (connection, request)) in connections.iter_mut().zip(&requests).enumerate() {
+                let attempt = |_| match connection.reply() {
+                    Ok(reply) if reply.status == 201 => Some(reply.id()),
+                    failed => {
+                        assert!(failed.as_ref().map_or(true, |reply| reply.status == 503), "{failed:?}");
+                        *connection = Connection::open(process.socket());
+                        connection.write(request);
+                        None
+                    }
+                };
+                ids.extend(Some((0..50).find_map(attempt).unwrap()).filter(|_| account(n) == "kept"));
+            }
+        }
+        ids
+    });
+
+    let stored = process.account("kept").get("/state").json["0gate"]["customers"].take();
+    let stored: Vec<String> = serde_json::from_value(column(&stored, "id")).unwrap();
+    assert_eq!((stored.len(), resets.into_inner()), (2_400, 30));
+    assert_eq!(HashSet::<String>::from_iter(stored), acknowledged.into_iter().flatten().collect());
+}
