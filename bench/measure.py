@@ -2,7 +2,6 @@
 
 import json
 import random
-import subprocess
 import sys
 import tempfile
 import time
@@ -157,7 +156,8 @@ def main() -> None:
     names = [section.__name__ for section in sections]
     if set(sys.argv[1:]) - set(names):
         sys.exit(f"the sections are {', '.join(names)}")
-    print(subprocess.run(["lscpu", "--parse=MODELNAME"], check=True, capture_output=True, text=True).stdout.splitlines()[-1])
+    models = [line for line in Path("/proc/cpuinfo").read_text().splitlines() if line.startswith("model name")]
+    print(*models[:1])
     for section in sections:
         if section.__name__ in (sys.argv[1:] or names):
             with tempfile.TemporaryDirectory() as scratch:

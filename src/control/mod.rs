@@ -162,7 +162,7 @@ impl Matched {
         else {
             return Ok(query);
         };
-        let value = parse_json(body).map_err(Error::invalid)?;
+        let value = parse_json(&String::from_utf8_lossy(body)).map_err(Error::invalid)?;
         SCHEMAS.validate(schema, &value)?;
         Ok(value)
     }

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, Range};
 
+use compact_str::CompactString;
 use serde_json::Value;
 
 use super::Table;
@@ -22,14 +23,14 @@ pub type Slot = u32;
 /// Where a record is listed: by creation time, ties in order of arrival.
 pub type Place = (Time, Slot);
 /// From a value that must be unique, such as an email, to its holder.
-pub type Unique = Table<Box<str>, Slot>;
+pub type Unique = Table<CompactString, Slot>;
 
 /// What one entry of an index costs, its key included.
 pub const INDEX_WEIGHT: usize = 96;
 
 #[derive(Clone)]
 pub struct Collection<T> {
-    records: Table<Box<str>, Box<T>>,
+    records: Table<CompactString, T>,
     listed: Ranked<Place>,
     weight: usize,
 }
@@ -65,7 +66,7 @@ impl<T: Record> Collection<T> {
     /// Stores and lists a record whose id is unused.
     pub fn insert(&mut self, record: T) -> Slot {
         self.weight += size_of::<T>() + INDEX_WEIGHT + record.weight();
-        let slot = self.records.insert_full(record.id().into(), Box::new(record)).0 as Slot;
+        let slot = self.records.insert_full(record.id().into(), record).0 as Slot;
         self.listed.insert(self.place(slot));
         slot
     }
@@ -111,7 +112,7 @@ impl<T: Record> Collection<T> {
 
     /// Every record, listed or not, in order of arrival.
     pub fn all(&self) -> impl DoubleEndedIterator<Item = &T> {
-        self.records.values().map(|record| &**record)
+        self.records.values()
     }
 
     pub fn weight(&self) -> usize {

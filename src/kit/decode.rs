@@ -39,9 +39,7 @@ impl Payload<'_> {
     }
 
     fn json(&self) -> Result<Value, String> {
-        let text = self.text()?;
-        json::check_reserved(&text)?;
-        parse_json(text.as_bytes())
+        parse_json(&self.text()?)
     }
 
     /// The body, in the character set that it declares.
@@ -125,9 +123,10 @@ impl Payload<'_> {
 }
 
 /// Parses a request's JSON body, within the nesting limit.
-pub fn parse_json(text: &[u8]) -> Result<Value, String> {
+pub fn parse_json(text: &str) -> Result<Value, String> {
+    json::check_reserved(text)?;
     let too_deep = || format!("the body is nested deeper than {REQUEST_DEPTH} levels");
-    match serde_json::from_slice(text) {
+    match serde_json::from_str(text) {
         Ok(value) if json::depth(&value) > REQUEST_DEPTH => Err(too_deep()),
         Ok(value) => Ok(value),
         Err(_) if text.trim_ascii().is_empty() => Err("the body is empty: send a JSON object".to_owned()),

@@ -1,5 +1,7 @@
 //! Small tools for reading and writing JSON.
 
+use std::sync::LazyLock;
+
 use bytes::Bytes;
 use serde::Serialize;
 use serde_json::Value;
@@ -30,8 +32,13 @@ pub fn raw(value: &impl Serialize) -> Raw {
 }
 
 /// The object in `value`, or `{}` when there is none.
+pub fn object_or_empty(value: &Value) -> &Value {
+    static EMPTY: LazyLock<Value> = LazyLock::new(|| Value::Object(serde_json::Map::new()));
+    if value.is_object() { value } else { &EMPTY }
+}
+
 pub fn raw_object(value: &Value) -> Raw {
-    if value.is_object() { raw(value) } else { raw(&serde_json::Map::new()) }
+    raw(object_or_empty(value))
 }
 
 pub fn unraw(raw: &RawValue) -> Value {
@@ -150,6 +157,7 @@ fn canonicalise(value: &Value, out: &mut Vec<u8>) {
 
 /// Reads the fields of an object that has passed its schema. `null` reads as absent.
 pub trait Fields {
+    fn field(&self, name: &str) -> &Value;
     fn text(&self, name: &str) -> Option<&str>;
     fn owned(&self, name: &str) -> Option<Box<str>>;
     fn flag(&self, name: &str) -> bool;
@@ -159,8 +167,18 @@ pub trait Fields {
 }
 
 impl Fields for Value {
+    fn field(&self, name: &str) -> &Value {
+        match self.as_object() {
+            // A request has so few fields that looking at each is faster than hashing one name.
+            Some(fields) if fields.len() <= 16 => {
+                fields.iter().find(|(key, _)| *key == name).map_or(&Value::Null, |(_, value)| value)
+            }
+            _ => &self[name],
+        }
+    }
+
     fn text(&self, name: &str) -> Option<&str> {
-        self.get(name)?.as_str()
+        self.field(name).as_str()
     }
 
     fn owned(&self, name: &str) -> Option<Box<str>> {
@@ -168,22 +186,22 @@ impl Fields for Value {
     }
 
     fn flag(&self, name: &str) -> bool {
-        self.get(name) == Some(&Value::Bool(true))
+        self.field(name) == true
     }
 
     fn count(&self, name: &str) -> Option<usize> {
         // To JSON Schema, 5.0 and 1e30 are integers too. The cast saturates.
-        let number = self.get(name)?.as_number()?;
+        let number = self.field(name).as_number()?;
         let exact = number.as_u64().and_then(|whole| usize::try_from(whole).ok());
         exact.or_else(|| number.as_str().parse::<f64>().ok().map(|rough| rough as usize))
     }
 
     fn time(&self, name: &str) -> Option<Time> {
-        Time::from_json(self.get(name)?).ok()
+        Time::from_json(Some(self.field(name)).filter(|value| !value.is_null())?).ok()
     }
 
     fn items(&self, name: &str) -> &[Value] {
-        self.get(name).and_then(Value::as_array).map_or(&[], Vec::as_slice)
+        self.field(name).as_array().map_or(&[], Vec::as_slice)
     }
 }
 

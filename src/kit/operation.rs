@@ -136,6 +136,9 @@ pub fn path_matches(pattern: &str, path: &str) -> bool {
 
 /// The decoded segments of `path` that stand where `pattern` has a `{name}`.
 pub fn path_params<'a>(pattern: &str, path: &'a str) -> Vec<Cow<'a, str>> {
+    if !pattern.contains('{') {
+        return Vec::new();
+    }
     let pairs = pattern.split('/').zip(path.split('/'));
     let wanted = pairs.filter(|(wanted, _)| wanted.starts_with('{'));
     wanted.map(|(_, segment)| percent_decode_str(segment).decode_utf8_lossy()).collect()

@@ -79,7 +79,7 @@ async fn speak_http(
     } else {
         // Replies are small, and copying one is cheaper than a vectored write.
         let mut builder = http1::Builder::new();
-        builder.max_header_size(HEAD_BYTES).writev(false).title_case_headers(true);
+        builder.max_header_size(HEAD_BYTES).writev(false);
         _ = builder.serve_connection(TokioIo::new(io), service).await;
     }
 }

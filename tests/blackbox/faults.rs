@@ -100,7 +100,7 @@ fn a_reset_is_a_tcp_reset_a_truncation_is_half_a_body_and_a_gateway_is_html() {
     begin("connection=truncate").0.read_to_string(&mut cut).unwrap();
     let (head, body) = cut.split_once("\r\n\r\n").unwrap();
     let promised: usize =
-        head.lines().find_map(|line| line.strip_prefix("Content-Length: ")).unwrap().parse().unwrap();
+        head.lines().find_map(|line| line.strip_prefix("content-length: ")).unwrap().parse().unwrap();
     assert_eq!(body.len(), promised / 2);
 
     let gateway = begin("connection=gateway").reply().unwrap();

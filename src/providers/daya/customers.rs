@@ -63,7 +63,7 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let (customers, skip) = (&state.customers, skipped(page, limit));
     let (data, total) = match email(query).filter(|email| !email.is_empty()) {
         Some(email) => {
-            let found = state.emails.get(&email).map(|slot| &customers[*slot]);
+            let found = state.emails.get(&*email).map(|slot| &customers[*slot]);
             (found.into_iter().skip(skip).collect(), found.iter().len())
         }
         None => (
@@ -80,8 +80,8 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let (email, first_name, last_name) = (email(body), body.owned("first_name"), body.owned("last_name"));
     if let Some(email) = &email {
         state.check_free(email, Some(slot))?;
-        state.emails.swap_remove(&state.customers[slot].email);
-        state.emails.insert(email.clone(), slot);
+        state.emails.swap_remove(&*state.customers[slot].email);
+        state.emails.insert((**email).into(), slot);
     }
     state.customers.update(slot, |customer| {
         if email.is_some() || first_name.is_some() || last_name.is_some() {
@@ -153,7 +153,7 @@ impl State {
 
     fn insert(&mut self, customer: Customer) -> Result<Slot, Refusal> {
         self.check_free(&customer.email, None)?;
-        let email = customer.email.clone();
+        let email = (*customer.email).into();
         let slot = self.customers.insert(customer);
         self.emails.insert(email, slot);
         Ok(slot)

@@ -1,14 +1,14 @@
 //! 0Gate customers: unique by email and external id, and deleted softly.
 
-use std::sync::Arc;
-
+use bytes::Bytes;
+use compact_str::CompactString;
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::errors::{ALREADY_EXISTS, NOT_FOUND};
 use super::state::{self, State};
 use crate::kit::call::{Call, Mode};
-use crate::kit::collection::{Collection, INDEX_WEIGHT, Record, Slot, Unique, text_weight};
+use crate::kit::collection::{Collection, INDEX_WEIGHT, Record, Slot, Unique};
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::Outcome;
 use crate::kit::refusal::Refusal;
@@ -24,35 +24,46 @@ pub struct Customers {
     external_ids: Unique,
 }
 
-/// The fields are in 0Gate's key order.
-#[derive(Clone, Serialize)]
+/// A customer is kept as the bytes of its object. Reads, replays and the journal all share them.
+#[derive(Clone)]
 pub struct Customer {
-    id: Box<str>,
+    json: Bytes,
+    id: CompactString,
+    created_at: Time,
+    deleted_at: Option<Time>,
+    // Copies, for the console's search.
+    email: CompactString,
+    names: [Option<CompactString>; 2],
+    kyc_status: &'static str,
+}
+
+/// The fields are in 0Gate's key order.
+#[derive(Serialize)]
+struct Object<'a> {
+    id: &'a str,
     object: &'static str,
-    partner_id: Arc<str>,
+    partner_id: &'a str,
     mode: Mode,
     livemode: bool,
-    external_id: Option<Box<str>>,
-    email: Box<str>,
-    phone: Option<Box<str>>,
-    first_name: Option<Box<str>>,
-    last_name: Option<Box<str>>,
-    country_code: Option<Box<str>>,
+    external_id: Option<&'a str>,
+    email: &'a str,
+    phone: Option<&'a str>,
+    first_name: Option<&'a str>,
+    last_name: Option<&'a str>,
+    country_code: Option<&'a str>,
     kyc_status: &'static str,
-    metadata: Raw,
+    metadata: &'a Value,
     created_at: Time,
     updated_at: Time,
-    #[serde(skip)]
-    deleted_at: Option<Time>,
 }
 
 pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let slot = insert(state, call)?;
-    Ok(json::render(&state.customers.records[slot]))
+    Ok(state.customers.records[slot].json.clone())
 }
 
 pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    Ok(json::render(&state.customers.records[state.customers.living(call.param(0))?]))
+    Ok(state.customers.records[state.customers.living(call.param(0))?].json.clone())
 }
 
 pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
@@ -65,31 +76,22 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let only = match (by_email, by_external_id) {
         (None, None) => {
             let newest_first = records.at(records.listed().range(places).rev(), 0);
-            return Ok(state::list("/v1/customers", limit, newest_first));
+            return Ok(state::list("/v1/customers", limit, newest_first.map(|one| &one.json)));
         }
         (Some(found), Some(other)) => found.filter(|_| found == other),
         (Some(found), None) | (None, Some(found)) => found,
     };
     let only = only.filter(|slot| places.contains(&records.place(**slot))).map(|slot| &records[*slot]);
-    Ok(state::list("/v1/customers", limit, only.into_iter().filter(|one| one.deleted_at.is_none())))
+    Ok(state::list(
+        "/v1/customers",
+        limit,
+        only.into_iter().filter(|one| one.deleted_at.is_none()).map(|one| &one.json),
+    ))
 }
 
+/// A field that is left out keeps its value, null clears it, and `metadata` is replaced whole.
 pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.customers.living(call.param(0))?;
-    let body = call.input();
-    state.customers.records.update(slot, |customer| {
-        // A field that is left out keeps its value; null clears it.
-        for (name, value) in body.as_object().into_iter().flatten() {
-            match name.as_str() {
-                "first_name" => customer.first_name = body.owned(name),
-                "last_name" => customer.last_name = body.owned(name),
-                "country_code" => customer.country_code = body.owned(name),
-                _ => customer.metadata = json::raw_object(value),
-            }
-            customer.updated_at = call.now.whole_seconds();
-        }
-        Ok(json::render(customer))
-    })
+    state.customers.amend(call, call.input())
 }
 
 /// A second delete returns the first one's marker.
@@ -101,12 +103,7 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
 }
 
 pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.customers.living(call.param(0))?;
-    state.customers.records.update(slot, |customer| {
-        customer.kyc_status = kyc_status(call.input().text("status"));
-        customer.updated_at = call.now.whole_seconds();
-        Ok(json::render(customer))
-    })
+    state.customers.amend(call, &json!({"kyc_status": kyc_status(call.input().text("status"))}))
 }
 
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
@@ -134,23 +131,31 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
     }
     let id = records.claim_id(body, || call.ids.draw().hex(24))?;
     let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
-    let slot = records.insert(Customer {
-        id,
+    let object = Object {
+        id: &id,
         object: "customer",
-        partner_id,
+        partner_id: &partner_id,
         mode: call.mode,
         livemode: call.mode.is_live(),
-        external_id: external_id.map(Box::from),
-        email: email.into(),
-        phone: body.owned("phone"),
-        first_name: body.owned("first_name"),
-        last_name: body.owned("last_name"),
-        country_code: body.owned("country_code"),
-        kyc_status: kyc_status(body["sandbox"].text("verification").or(body.text("kyc_status"))),
-        metadata: json::raw_object(&body["metadata"]),
+        external_id,
+        email,
+        phone: body.text("phone"),
+        first_name: body.text("first_name"),
+        last_name: body.text("last_name"),
+        country_code: body.text("country_code"),
+        kyc_status: kyc_status(body.field("sandbox").text("verification").or(body.text("kyc_status"))),
+        metadata: json::object_or_empty(body.field("metadata")),
         created_at,
         updated_at: body.time("updated_at").unwrap_or(created_at),
+    };
+    let slot = records.insert(Customer {
+        json: json::render(&object),
+        id: object.id.into(),
+        created_at,
         deleted_at: None,
+        email: email.into(),
+        names: [object.first_name, object.last_name].map(|name| name.map(Into::into)),
+        kyc_status: object.kyc_status,
     });
     emails.insert(folded.into(), slot);
     external_ids.extend(external_id.map(|id| (id.into(), slot)));
@@ -190,6 +195,22 @@ impl Customers {
         }
     }
 
+    /// Lays `changes` over the customer that the call names.
+    fn amend(&mut self, call: &Call<'_>, changes: &Value) -> Outcome {
+        let slot = self.living(call.param(0))?;
+        let mut object = self.records[slot].object();
+        for (name, value) in changes.as_object().into_iter().flatten() {
+            object[name] = if name == "metadata" { json::object_or_empty(value) } else { value }.clone();
+            object["updated_at"] = json!(call.now.whole_seconds());
+        }
+        self.records.update(slot, |customer| {
+            customer.names = ["first_name", "last_name"].map(|name| object.text(name).map(Into::into));
+            customer.kyc_status = kyc_status(object.text("kyc_status"));
+            customer.json = json::render(&object);
+            Ok(customer.json.clone())
+        })
+    }
+
     fn delete(&mut self, slot: Slot, at: Time) -> Time {
         self.records.unlist(slot);
         self.records.update(slot, |customer| *customer.deleted_at.get_or_insert(at.whole_seconds()))
@@ -198,9 +219,15 @@ impl Customers {
     pub fn export(&self) -> Vec<Raw> {
         let save = |record: &Customer| {
             let sandbox = record.deleted_at.map(|at| json!({"deleted": true, "deleted_at": at}));
-            json::raw(&Saved { record, sandbox })
+            json::raw(&Saved { record: record.object(), sandbox })
         };
         self.records.all().map(save).collect()
+    }
+}
+
+impl Customer {
+    pub fn object(&self) -> Value {
+        serde_json::from_slice(&self.json).unwrap_or_default()
     }
 }
 
@@ -214,9 +241,7 @@ impl Record for Customer {
     }
 
     fn weight(&self) -> usize {
-        let optional = [&self.external_id, &self.phone, &self.first_name, &self.last_name];
-        let texts = optional.map(Option::as_deref).into_iter().chain([Some(&*self.email)]);
-        2 * INDEX_WEIGHT + text_weight(texts) + self.id.len() + self.metadata.get().len()
+        2 * INDEX_WEIGHT + self.json.len() + 2 * self.email.len()
     }
 }
 
@@ -226,7 +251,7 @@ impl Listed for Customer {
     }
 
     fn names(&self) -> [Option<&str>; 2] {
-        [self.first_name.as_deref(), self.last_name.as_deref()]
+        self.names.each_ref().map(Option::as_deref)
     }
 
     fn verification(&self) -> Option<&'static str> {

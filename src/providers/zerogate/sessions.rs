@@ -85,7 +85,11 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let status = Status::deserialize(&call.input()["status"]);
     let listed = status.map_or(records.listed(), |status| &by_status[status as usize]);
     let newest_first = records.at(listed.range(state::after_cursor(records, call)?).rev(), 0);
-    Ok(state::list("/v1/gate_sessions", call.input().count("limit").unwrap_or(10), newest_first))
+    Ok(state::list(
+        "/v1/gate_sessions",
+        call.input().count("limit").unwrap_or(10),
+        newest_first.map(json::to_vec),
+    ))
 }
 
 pub fn cancel(state: &mut State, call: &mut Call<'_>) -> Outcome {

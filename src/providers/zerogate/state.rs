@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use serde::Serialize;
 
 use super::customers::Customers;
 use super::errors::INVALID;
@@ -54,7 +53,7 @@ impl Store for State {
     }
 
     fn browse(&self, view: &View<'_>) -> Page {
-        view.page(&self.customers.records, json::raw)
+        view.page(&self.customers.records, |customer| json::raw(&customer.object()))
     }
 
     fn next_deadline(&self) -> Option<Time> {
@@ -76,14 +75,14 @@ pub fn after_cursor<T: Record>(records: &Collection<T>, call: &Call<'_>) -> Resu
     Ok((Time::MIN, 0)..records.place(records.find(id).ok_or_else(unknown)?))
 }
 
-pub fn list<T: Serialize>(url: &str, limit: usize, mut newest_first: impl Iterator<Item = T>) -> Bytes {
-    #[derive(Serialize)]
-    struct List<'a, T> {
-        object: &'static str,
-        data: Vec<T>,
-        has_more: bool,
-        url: &'a str,
+/// The list envelope around objects that are already rendered.
+pub fn list(url: &str, limit: usize, mut newest_first: impl Iterator<Item = impl AsRef<[u8]>>) -> Bytes {
+    let mut page = br#"{"object":"list","data":["#.to_vec();
+    for (index, object) in newest_first.by_ref().take(limit).enumerate() {
+        page.extend((index > 0).then_some(b','));
+        page.extend_from_slice(object.as_ref());
     }
-    let data = newest_first.by_ref().take(limit).collect();
-    json::render(&List { object: "list", data, has_more: newest_first.next().is_some(), url })
+    let has_more = newest_first.next().is_some();
+    page.extend(format!(r#"],"has_more":{has_more},"url":"{url}"}}"#).bytes());
+    page.into()
 }

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use bytes::Bytes;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::errors::{INVALID, NOT_FOUND};
 use super::state;
@@ -46,7 +47,7 @@ pub fn event(ids: &mut Ids, name: &'static str, at: Time, data: &impl Serialize)
 pub fn send_test(call: &mut Call<'_>) -> Outcome {
     let event = event(call.ids, "webhook.test", call.now, &json!({"livemode": false}));
     match call.outbox.queue(call.provider, call.mode, &event, call.ids) {
-        Some(delivery) => Ok(json::render(&record(&delivery))),
+        Some(delivery) => Ok(record(&delivery)),
         None => {
             let why =
                 "no endpoint is registered for this mode: POST one to /_sandbox/accounts/{account}/webhooks";
@@ -78,11 +79,11 @@ pub fn replay(call: &mut Call<'_>) -> Outcome {
     delivery.status = Status::Pending;
     delivery.attempts = 0;
     delivery.next_attempt_at = Some(call.now);
-    Ok(json::render(&record(delivery)))
+    Ok(record(delivery))
 }
 
-fn record(delivery: &Delivery) -> Value {
-    json!({
+fn record(delivery: &Delivery) -> Bytes {
+    json::render(&json!({
         "object": "webhook_delivery",
         "id": delivery.id,
         "event_id": delivery.event_id,
@@ -94,7 +95,7 @@ fn record(delivery: &Delivery) -> Value {
         "last_error": delivery.last_error,
         "next_attempt_at": delivery.next_attempt_at.map(Time::whole_seconds),
         "delivered_at": delivery.delivered_at.map(Time::whole_seconds),
-    })
+    }))
 }
 
 #[cfg(test)]

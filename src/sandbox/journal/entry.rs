@@ -13,11 +13,11 @@ use super::mask;
 use crate::kit::call::Mode;
 use crate::kit::ids::Draw;
 use crate::kit::limits::JOURNAL_BODY_BYTES;
-use crate::kit::operation::Operation;
+use crate::kit::operation::{Operation, tidy_path};
 use crate::kit::provider::Provider;
 use crate::kit::time::Time;
 use crate::sandbox::faults::Fault;
-use crate::sandbox::pipeline::Answer;
+use crate::sandbox::pipeline::{Answer, split_prefix};
 
 /// Cheap to clone. Whatever the client sent has been masked before it gets here.
 #[derive(Clone)]
@@ -32,7 +32,7 @@ pub struct Entry {
     pub started: Duration,
     pub duration: Duration,
     pub method: Method,
-    /// Lines: the provider's own path, the target as it was sent, then `name: value` for each header.
+    /// Lines: the target as it was sent, then `name: value` for each header.
     /// One allocation holds them all, and pins none of the connection's buffers.
     pub head: Arc<[u8]>,
     pub body: Option<Arc<[u8]>>,
@@ -60,10 +60,8 @@ pub enum Outcome {
 }
 
 impl Entry {
-    pub fn head_of(request: &Parts, own_path: &str) -> Arc<[u8]> {
+    pub fn head_of(request: &Parts) -> Arc<[u8]> {
         let mut head = Vec::with_capacity(512);
-        mask::text(own_path.as_bytes(), &mut head);
-        head.push(b'\n');
         mask::text(request.uri.path_and_query().map_or("", |target| target.as_str()).as_bytes(), &mut head);
         for (name, value) in &request.headers {
             head.push(b'\n');
@@ -112,13 +110,15 @@ impl Entry {
     }
 
     /// The provider's own path, without a prefix or a query.
-    pub fn path(&self) -> std::borrow::Cow<'_, str> {
-        self.lines().next().unwrap_or_default()
+    pub fn path(&self) -> String {
+        let url = self.url();
+        let path = tidy_path(url.split('?').next().unwrap_or_default());
+        split_prefix(&path).map_or(&*path, |(_, own)| own).to_owned()
     }
 
     /// The path and query as they were sent.
     pub fn url(&self) -> std::borrow::Cow<'_, str> {
-        self.lines().nth(1).unwrap_or_default()
+        self.lines().next().unwrap_or_default()
     }
 
     pub fn status(&self) -> Option<u16> {
@@ -131,7 +131,7 @@ impl Entry {
 
     pub fn idempotency_key(&self) -> Option<String> {
         let name = self.provider?.replay.header.as_str();
-        self.lines().skip(2).find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(": ")?.to_owned()))
+        self.lines().skip(1).find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(": ")?.to_owned()))
     }
 
     /// The cause of a refusal or of a lost reply.
@@ -149,7 +149,7 @@ impl Entry {
     pub fn view(&self, account: &str) -> Value {
         let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
         let mut headers = Map::new();
-        for line in self.lines().skip(2) {
+        for line in self.lines().skip(1) {
             let (name, value) = line.split_once(": ").unwrap_or((&line, ""));
             let earlier = headers.get(name).and_then(Value::as_str).map(|earlier| format!("{earlier}, "));
             headers.insert(name.to_owned(), (earlier.unwrap_or_default() + value).into());

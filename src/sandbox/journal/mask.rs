@@ -31,6 +31,12 @@ const FIELDS: [&str; 16] = [
 
 /// Appends a header's value. Of a credential, only the scheme and the key's prefix remain.
 pub fn header(name: &str, value: &[u8], out: &mut Vec<u8>) {
+    if matches!(
+        name,
+        "host" | "accept" | "accept-encoding" | "connection" | "content-length" | "content-type"
+    ) {
+        return out.extend_from_slice(value);
+    }
     let credential = matches!(name, "authorization" | "proxy-authorization" | "cookie")
         || name.ends_with("-token")
         || name.ends_with("-key") && !name.ends_with("idempotency-key");
@@ -73,7 +79,16 @@ pub fn text(input: &[u8], out: &mut Vec<u8>) {
 }
 
 fn is_word(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    // Every byte of every request comes through here, and a table is much faster than the ranges.
+    const WORD: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    WORD[usize::from(byte)]
 }
 
 /// What to hide on account of the word at `start..end`, and what to put in its place.
@@ -84,15 +99,30 @@ fn find_secret(input: &[u8], start: usize, end: usize) -> Option<(std::ops::Rang
         let is_card = word[0] > b'1' && !input[..start].ends_with(b"+") && is_card_number(word);
         return is_card.then(|| (start..end - 4, HIDDEN));
     }
-    if FIELDS.iter().any(|field| field.as_bytes().eq_ignore_ascii_case(word)) {
+    if is_field(word) {
         return value_after(input, end);
     }
-    let word = std::str::from_utf8(word).ok().filter(|word| word.len() > 20)?;
+    let word =
+        std::str::from_utf8(Some(word).filter(|word| word.len() > 20 && word.contains(&b'_'))?).ok()?;
     let tail = keys::split(word)
         .map(|(tail, _)| tail)
         .or(word.strip_prefix("whsec_"))
         .or(word.strip_prefix("gsec_"))?;
     keys::may_be_secret(tail).then(|| (end - tail.len()..end, HIDDEN))
+}
+
+fn is_field(word: &[u8]) -> bool {
+    // For each first letter, the lengths that a field has. This turns nearly every word away.
+    const LENGTHS: [u32; 32] = {
+        let (mut lengths, mut at) = ([0; 32], 0);
+        while at < FIELDS.len() {
+            lengths[FIELDS[at].as_bytes()[0] as usize % 32] |= 1 << FIELDS[at].len();
+            at += 1;
+        }
+        lengths
+    };
+    LENGTHS[usize::from(word[0]) % 32] >> (word.len() % 32) & 1 == 1
+        && FIELDS.iter().any(|field| field.as_bytes().eq_ignore_ascii_case(word))
 }
 
 /// The value of the field whose name ends at `end`: `"name": value`, `name=value` or `[name]=value`.

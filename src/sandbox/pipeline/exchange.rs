@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use bytes::Bytes;
-use hyper::header::{ALLOW, CONTENT_TYPE, HeaderValue};
+use hyper::header::{ALLOW, CONTENT_TYPE, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
 use serde_json::{Value, json};
@@ -24,7 +24,11 @@ use crate::sandbox::audit::Seen;
 use crate::sandbox::clock::uptime;
 use crate::sandbox::faults::{self, Fault, Fired, Target};
 use crate::sandbox::journal::{Entry, Outcome};
+use crate::sandbox::limiter::Limit;
 use crate::sandbox::{Sandbox, Unavailable, keys};
+
+static FAULT: HeaderName = HeaderName::from_static("sandbox-fault");
+static AUDIT: HeaderName = HeaderName::from_static("sandbox-audit");
 
 pub struct Exchange<'a> {
     sandbox: &'a Sandbox,
@@ -64,7 +68,7 @@ impl<'a> Exchange<'a> {
                 Some(Ok((account, mode))) => (account, mode, None),
                 refused => (sandbox.anonymous.clone(), Mode::Test, refused.and_then(Result::err)),
             };
-        let (head, started) = (Entry::head_of(request, route.path), uptime());
+        let (head, started) = (Entry::head_of(request), uptime());
 
         let mut state = account.lock();
         state.requests = state.requests.wrapping_add(1);
@@ -123,8 +127,7 @@ impl<'a> Exchange<'a> {
         if operation.access == Access::Link {
             return Ok((work, None));
         }
-        let spec =
-            self.request.headers.get("sandbox-fault").map(|spec| String::from_utf8_lossy(spec.as_bytes()));
+        let spec = self.request.headers.get(&FAULT).map(|spec| String::from_utf8_lossy(spec.as_bytes()));
         let requested = spec.map(|spec| Fault::from_spec(&spec)).transpose().map_err(|violations| {
             self.failure(Failure::Sandbox(400), format!("Sandbox-Fault header: {}", summary(&violations)))
         })?;
@@ -133,9 +136,9 @@ impl<'a> Exchange<'a> {
         if state.epoch != self.epoch {
             return Ok((work, None));
         }
-        if operation.access != Access::Open {
-            let (limit, now) =
-                (state.world.rate_limit.unwrap_or(self.sandbox.config().rate_limit), state.steady(uptime()));
+        let limit = state.world.rate_limit.unwrap_or(self.sandbox.config().rate_limit);
+        if limit != Limit::Off && operation.access != Access::Open {
+            let now = state.steady(uptime());
             state.limiter.admit(limit, provider, operation.is_read(), now).map_err(|throttled| Answer {
                 retry_after: Some(throttled.retry_after),
                 ..self.failure(Failure::Outage(429), throttled.why)
@@ -157,7 +160,7 @@ impl<'a> Exchange<'a> {
             payload.decode(operation.input, provider.schemas)
         });
         self.entry.body_bytes = body.len();
-        if payload.is("multipart/form-data") {
+        if !body.is_empty() && payload.is("multipart/form-data") {
             // Files are never kept, so the journal gets the decoded fields.
             self.entry.set_body(&json::to_vec(input.as_ref().unwrap_or(&Value::Null)));
         } else if !body.is_empty() {
@@ -239,7 +242,7 @@ impl<'a> Exchange<'a> {
         let audited = state.epoch == self.epoch
             && !self.account.name.is_empty()
             && operation.access != Access::Link
-            && self.request.headers.get("sandbox-audit").is_none_or(|value| value != "off");
+            && self.request.headers.get(&AUDIT).is_none_or(|value| value != "off");
         audited.then(|| Seen {
             account: &self.account.name,
             provider,

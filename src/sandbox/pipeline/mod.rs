@@ -15,11 +15,12 @@ use hyper::Response;
 use hyper::http::request::Parts;
 
 pub use self::answer::Answer;
-use self::exchange::Exchange;
-pub use self::route::Route;
+use self::exchange::{Exchange, Work};
+pub use self::route::{Route, split_prefix};
 use super::Sandbox;
-use super::faults::{Connection, Fault, When};
+use super::faults::{Connection, Fault, Fired, When};
 use super::journal::Outcome;
+use crate::kit::provider::Provider;
 use crate::kit::refusal::Failure;
 
 /// The connection that a request came on.
@@ -57,46 +58,47 @@ impl Sandbox {
             Ok(admitted) => admitted,
             Err(refused) => return Reply::Whole(exchange.reply(*refused, Outcome::Answered)),
         };
-        let Some((fault, dice)) = fired else {
-            let answer = exchange.commit(&work);
-            return Reply::Whole(exchange.reply(answer, Outcome::Answered));
-        };
-
-        let committed = (fault.when == When::AfterCommit).then(|| exchange.commit(&work));
-        let delay = fault.delay(dice);
-        if !delay.is_zero() || fault.connection == Some(Connection::Hang) {
-            exchange.pause();
-            tokio::time::sleep(delay).await;
-        }
-        match fault.connection {
-            Some(Connection::Hang) => std::future::pending().await,
-            Some(Connection::Reset) => {
-                exchange.finish(Outcome::Reset);
-                Reply::Reset
-            }
-            Some(Connection::Gateway) => {
-                Reply::Whole(exchange.reply(Answer::gateway(&fault), Outcome::Answered))
-            }
-            Some(Connection::Truncate) => {
-                // Before the commit there is no reply to cut, so a server error stands in for one.
-                let whole = committed.unwrap_or_else(|| exchange.outage());
-                Reply::Truncated(exchange.reply(Answer { faulted: true, ..whole }, Outcome::Truncated))
-            }
+        match fired {
+            // Boxed, so that the many requests without a fault have a small future to move about.
+            Some(fired) => Box::pin(play_out(&mut exchange, &work, fired)).await,
             None => {
-                let answer = injected(&exchange, &fault, work.provider).or(committed);
-                let answer = answer.unwrap_or_else(|| exchange.commit(&work));
+                let answer = exchange.commit(&work);
                 Reply::Whole(exchange.reply(answer, Outcome::Answered))
             }
         }
     }
 }
 
+/// Serves a request on which a fault has fired. The waits are outside the account's lock.
+async fn play_out(exchange: &mut Exchange<'_>, work: &Work, (fault, dice): Fired) -> Reply {
+    let committed = (fault.when == When::AfterCommit).then(|| exchange.commit(work));
+    let delay = fault.delay(dice);
+    if !delay.is_zero() || fault.connection == Some(Connection::Hang) {
+        exchange.pause();
+        tokio::time::sleep(delay).await;
+    }
+    match fault.connection {
+        Some(Connection::Hang) => std::future::pending().await,
+        Some(Connection::Reset) => {
+            exchange.finish(Outcome::Reset);
+            Reply::Reset
+        }
+        Some(Connection::Gateway) => Reply::Whole(exchange.reply(Answer::gateway(&fault), Outcome::Answered)),
+        Some(Connection::Truncate) => {
+            // Before the commit there is no reply to cut, so a server error stands in for one.
+            let whole = committed.unwrap_or_else(|| exchange.outage());
+            Reply::Truncated(exchange.reply(Answer { faulted: true, ..whole }, Outcome::Truncated))
+        }
+        None => {
+            let answer = injected(exchange, &fault, work.provider).or(committed);
+            let answer = answer.unwrap_or_else(|| exchange.commit(work));
+            Reply::Whole(exchange.reply(answer, Outcome::Answered))
+        }
+    }
+}
+
 /// The error that a fault answers with. One that only delays has none.
-fn injected(
-    exchange: &Exchange<'_>,
-    fault: &Fault,
-    provider: &crate::kit::provider::Provider,
-) -> Option<Answer> {
+fn injected(exchange: &Exchange<'_>, fault: &Fault, provider: &Provider) -> Option<Answer> {
     let answer = exchange.refusal(&fault.refusal(provider)?);
     Some(Answer { retry_after: fault.retry_after(answer.status), faulted: true, ..answer })
 }

@@ -23,14 +23,9 @@ pub struct Route<'a> {
 impl<'a> Route<'a> {
     /// `path` has been tidied. `root` is the provider that `--provider` gave the root to.
     pub fn find(request: &Parts, path: &'a str, root: Option<&'static Provider>) -> Route<'a> {
-        let prefixed =
-            providers::ALL.iter().find_map(|provider| match path[1..].strip_prefix(provider.name)? {
-                "" => Some((*provider, "/")),
-                own => own.starts_with('/').then_some((*provider, own)),
-            });
         let claimant =
             || providers::ALL.iter().copied().find(|one| (one.claims_root)(path, &request.headers));
-        let (provider, path) = match prefixed {
+        let (provider, path) = match split_prefix(path) {
             Some((provider, own)) => (Some(provider), own),
             None => (root.or_else(claimant), path),
         };
@@ -81,4 +76,12 @@ impl<'a> Route<'a> {
             }
         }
     }
+}
+
+/// The provider whose name a tidied path starts with, and the rest of the path.
+pub fn split_prefix(path: &str) -> Option<(&'static Provider, &str)> {
+    providers::ALL.iter().find_map(|provider| match path[1..].strip_prefix(provider.name)? {
+        "" => Some((*provider, "/")),
+        own => own.starts_with('/').then_some((*provider, own)),
+    })
 }
