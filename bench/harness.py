@@ -70,8 +70,8 @@ class Server:
 
 
 @contextmanager
-def serving(command: list[str]) -> Iterator[Server]:
-    """Runs a server, with PORT in its command replaced, and times it up to its first answered create."""
+def serving(command: list[str], untouched: bool = False) -> Iterator[Server]:
+    """Runs a server, with PORT replaced, and times it up to its first answered create, or its open port."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     headers = {**KEY, "Content-Type": "application/json", "Idempotency-Key": "00000000-0000-4000-9000-000000000000"}
@@ -84,7 +84,10 @@ def serving(command: list[str]) -> Iterator[Server]:
     try:
         while not server.ready_ms:
             try:
-                server.call("POST", "/v1/customers", '{"email":"first@example.com"}', headers)
+                if untouched:
+                    socket.create_connection(("127.0.0.1", port)).close()
+                else:
+                    server.call("POST", "/v1/customers", '{"email":"first@example.com"}', headers)
                 server.ready_ms = (time.perf_counter() - started) * 1000
             except ConnectionError:
                 if server.process.poll() is not None or time.perf_counter() - started > 120:

@@ -62,18 +62,21 @@ def rivals(scratch: Path) -> list[tuple[str, list[str], int]]:
 
 
 def field(scratch: Path) -> None:
-    table("Server", "First answer", "Idle memory", "Creates/s", "CPU per create")
+    table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU per create")
     for name, command, warm_up in [("bare hyper (the floor)", FLOOR, 1), ("paydouble", QUIET, 1), *rivals(scratch)]:
         starts = []
         for _ in range(3 if warm_up > 1 else 31):
-            with serving(command) as server:
+            with serving(command, untouched=True) as server:
                 time.sleep(0.1)
-                starts.append((server.ready_ms, server.memory()))
+                untouched = server.memory()
+            with serving(command) as server:
+                starts.append((server.ready_ms, untouched, server.memory()))
         with serving(command) as server:
             server.load("create", seconds=warm_up)
             load = middle([server.load("create", first=(turn + 1) * 10**7) for turn in range(ROUNDS)])
-        ready, idle = (median(column) for column in zip(*starts, strict=True))
-        row(name, f"{ready:,.1f} ms", f"{idle / MIB:.1f} MiB", f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs")
+        ready, *sizes = (median(column) for column in zip(*starts, strict=True))
+        cells = [f"{size / MIB:.1f} MiB" for size in sizes]
+        row(name, f"{ready:,.1f} ms", *cells, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs")
 
 
 def workloads(scratch: Path) -> None:
@@ -123,7 +126,9 @@ def loading(scratch: Path) -> None:
             item = "    - email: {email}\n      external_id: {external_id}\n"
             yaml = "accounts:\n bench:\n  0gate:\n   customers:\n" + "".join(item.format(**one) for one in customers)
             file = scratch / f"fixture.{syntax}"
-            file.write_text(yaml if syntax == "yaml" else json.dumps({"accounts": {"bench": {"0gate": {"customers": customers}}}}))
+            file.write_text(
+                yaml if syntax == "yaml" else json.dumps({"accounts": {"bench": {"0gate": {"customers": customers}}}})
+            )
             starts = []
             for _ in range(ROUNDS):
                 with serving([*QUIET, "--fixtures", str(file)]) as server:

@@ -107,8 +107,9 @@ impl Control {
 
     fn account(&self, name_or_key: &str, route: &Route) -> Result<Arc<Account>, Error> {
         let (name, _) = keys::account_of(name_or_key);
-        let reads_or_removes = matches!(route.method, "GET" | "DELETE");
-        let found = if reads_or_removes { self.sandbox.peek(&name) } else { self.sandbox.account(&name) };
+        // An import makes the account itself, once the state is known to be good.
+        let only_looks = route.method == "GET" || route.path.is_empty() || route.takes == Takes::State;
+        let found = if only_looks { self.sandbox.peek(&name) } else { self.sandbox.account(&name) };
         found.map_err(|unavailable| match unavailable {
             Unavailable::Refused(why) => Error::invalid(why),
             Unavailable::Full(why) => Error::new(507, "limit_reached", why),

@@ -174,9 +174,9 @@ impl Book {
             add(Failure::Malformed, "Malformed JSON", "The body stops in the middle of a value.", &[broken]);
         }
         let keyed = last.header(provider.replay.label, Some("9f1c6f0e-5b1a-4c57-8a55-0d2f6b7e3c41"));
-        if operation.idempotency != Idempotency::Ignored && last.body.is_some() {
-            let why = "An idempotency key came back with another payload. A key belongs to one write.";
-            let other = keyed.set("changed", "yes");
+        if operation.idempotency != Idempotency::Ignored {
+            let why = "An idempotency key came back with another request. A key belongs to one write.";
+            let other = if last.body.is_some() { keyed.set("changed", "yes") } else { keyed.at(&["other"]) };
             add(Failure::KeyReused, "Idempotency key reused", why, &[keyed, other]);
         }
         if operation.idempotency == Idempotency::Required {

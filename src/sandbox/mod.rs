@@ -120,6 +120,19 @@ struct Common {
     deliveries: Semaphore,
 }
 
+impl Common {
+    /// A full sandbox refuses more data. It never evicts a record.
+    fn check_memory(&self) -> Result<(), String> {
+        if self.memory.total() < self.config.max_memory {
+            return Ok(());
+        }
+        let mebibytes = self.config.max_memory as f64 / limits::MIB as f64;
+        Err(format!(
+            "the stored data has reached --max-memory ({mebibytes:.1} MiB): reset an account or raise the limit"
+        ))
+    }
+}
+
 impl Sandbox {
     /// Loads the fixtures. Webhooks go out only when this is called within a Tokio runtime.
     pub fn new(config: Config) -> Result<Sandbox, Problems> {

@@ -1,5 +1,6 @@
 //! Finding, making, resetting and forgetting accounts.
 
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -17,6 +18,15 @@ pub enum Unavailable {
     Refused(&'static str),
     /// There is no room for another account.
     Full(String),
+}
+
+impl fmt::Display for Unavailable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Unavailable::Refused(why) => why,
+            Unavailable::Full(why) => why,
+        })
+    }
 }
 
 impl Sandbox {
@@ -38,12 +48,20 @@ impl Sandbox {
     pub fn account(&self, name: &str) -> Result<Arc<Account>, Unavailable> {
         let shared = self.shared.read();
         let name = shared.baseline.resolve(check_name(name)?);
-        let most = self.config().max_accounts;
-        if !self.accounts.contains_key(name) && self.common.accounts.total() >= most {
-            let why = format!("the sandbox holds its limit of {most} accounts: delete some, or reset it");
-            return Err(Unavailable::Full(why));
+        if !self.accounts.contains_key(name) {
+            self.check_room(shared.baseline.origin(name).is_some())?;
         }
         Ok(self.enrol(name, &shared))
+    }
+
+    fn check_room(&self, brings_data: bool) -> Result<(), Unavailable> {
+        let most = self.config().max_accounts;
+        if self.common.accounts.total() >= most {
+            return Err(Unavailable::Full(format!(
+                "the sandbox holds its limit of {most} accounts: delete some, or reset it"
+            )));
+        }
+        if brings_data { self.common.check_memory().map_err(Unavailable::Full) } else { Ok(()) }
     }
 
     /// The account called `name` as it is, or as it would start. Looking makes no account.

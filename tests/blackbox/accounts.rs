@@ -88,6 +88,10 @@ fn each_unnamed_account_gets_its_own_copy_of_the_template() {
     let (bobs, carols) = (first_customer("bob"), first_customer("carol"));
     assert!(bobs["id"] != carols["id"] && bobs["email"] == carols["email"]);
     assert_eq!(sandbox.daya("alice").count("/v1/customers"), 0);
+    sandbox.account("dave").delete("/faults").is(200);
+    assert_eq!(sandbox.daya("dave").count("/v1/customers"), 1);
+    sandbox.account("erin").put("/state", "[]").is(400);
+    assert!(!sandbox.control().state().contains("erin"));
     sandbox.daya("bob").patch(&format!("/v1/customers/{}", text(&bobs["id"])), email("changed")).is(200);
     sandbox.account("bob").call("/reset").is(200);
     assert_eq!(first_customer("bob"), bobs);

@@ -67,6 +67,7 @@ fn an_ambiguous_or_hostile_file_names_its_cause() {
         ("f.json", CLEAN.replace("external_id", "email").into(), "the key \"email\" appears twice at line 2"),
         ("f.json", CLEAN.replace("\"1e3\"", "1e3").into(), "external_id must be a string or null"),
         ("f.json", b"{\"accounts\": {},}".to_vec(), "trailing comma at line 1"),
+        ("f.json", b"{\n  // note\n}".to_vec(), "line 2 column 3 (JSON has no comments"),
         ("f.yaml", b"# nothing\n".to_vec(), "is empty"),
         ("f.yaml", b"a: &a [*a]".to_vec(), "alias inside its own anchor"),
         ("f.yaml", bomb.into(), "aliases expand to more than"),

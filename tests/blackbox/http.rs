@@ -84,14 +84,15 @@ fn http_1_0_head_and_a_half_closed_socket_work() {
     let sandbox = start();
     let exchange = |request: &str| {
         let (mut connection, mut response) = (Connection::open(sandbox.address()), String::new());
-        connection.write(format!("{request} HTTP/1.0\r\nAuthorization: Bearer sk_test_demo\r\n\r\n"));
+        connection.write(format!("{request}\r\nAuthorization: Bearer sk_test_demo\r\n\r\n"));
         connection.0.get_ref().shutdown(std::net::Shutdown::Write).unwrap();
         connection.0.read_to_string(&mut response).unwrap();
         response
     };
-    assert_mentions(&exchange("GET /v1/customers"), &["HTTP/1.0 200", "kari@example.com"]);
-    assert!(exchange("HEAD /v1/customers").ends_with("\r\n\r\n"));
-    assert_mentions(&exchange("OPTIONS *"), &["HTTP/1.0 404"]);
+    assert_mentions(&exchange("GET /v1/customers HTTP/1.0"), &["HTTP/1.0 200", "kari@example.com"]);
+    assert_mentions(&exchange("GET /v1/customers HTTP/1.1"), &["HTTP/1.1 200", "kari@example.com"]);
+    assert!(exchange("HEAD /v1/customers HTTP/1.1").ends_with("\r\n\r\n"));
+    assert_mentions(&exchange("OPTIONS * HTTP/1.0"), &["HTTP/1.0 404"]);
 }
 
 #[test]

@@ -19,7 +19,7 @@ import { bodyView, curl, headersView, indent } from "./http.js";
  */
 
 const SCRATCH = `scratch-${Math.random().toString(36).slice(2, 6)}`;
-const DULL_HEADERS = ["date", "content-length"];
+const DULL_HEADER = /^(date|content-length|vary|access-control-.*)$/;
 
 /** @param {Sent} request @returns {Promise<Received>} */
 async function exchange(request) {
@@ -28,7 +28,7 @@ async function exchange(request) {
   const extra = request.path.startsWith("/_sandbox/") ? tokenHeader() : { "Sandbox-Audit": "off" };
   const body = request.method === "GET" ? null : request.body;
   const response = await fetch(request.path, { method: request.method, headers: { ...request.headers, ...extra }, body });
-  const headers = [...response.headers].filter(([name]) => !DULL_HEADERS.includes(name));
+  const headers = [...response.headers].filter(([name]) => !DULL_HEADER.test(name));
   return { status: response.status, headers, body: await response.text() };
 }
 
@@ -60,7 +60,7 @@ function responseView(response) {
 /** A request that can be edited and sent again. @param {Sent} sent @param {(response: Received) => void} show */
 function requestEditor(sent, show) {
   const area = (/** @type {string} */ label, /** @type {string} */ text) =>
-    h("textarea", { class: "code", "aria-label": label, spellcheck: "false", rows: Math.min(text.split("\n").length + 1, 14) }, text);
+    h("textarea", { class: "code", "aria-label": label, placeholder: label, spellcheck: "false", rows: Math.min(text.split("\n").length + 1, 14) }, text);
   const methods = ["GET", "POST", "PATCH", "PUT", "DELETE"].map((name) => h("option", { selected: name === sent.method }, name));
   const method = h("select", { "aria-label": "Method" }, methods);
   const path = h("input", { class: "code", "aria-label": "Path", spellcheck: "false", value: sent.path });

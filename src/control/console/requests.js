@@ -155,7 +155,7 @@ export function requests({ account }) {
     drawList({ entries: journal.data, chosen });
     drawAudit(findings.data);
     const dropped = journal.dropped > 0 ? `; ${journal.dropped.toLocaleString()} older ones were dropped` : "";
-    count.textContent = journal.total > 0 ? `The newest ${journal.data.length} of ${journal.total.toLocaleString()}${dropped}` : "";
+    count.textContent = journal.total > SHOWN ? `The newest ${journal.data.length} of ${journal.total.toLocaleString()}${dropped}` : "";
   }
 
   const picker = segmented("Whose requests", [[scope, "This account"], ["", "All traffic"]], (prefix) => ((scope = prefix), refresh()));

@@ -92,10 +92,14 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
 impl Card {
     /// A card from a token's parameters, which have passed the card rules.
     pub fn new(fields: &Value, number: Number, expiry: Expiry, call: &mut Call<'_>) -> Card {
+        Card::with_id(state::new_id("card", call).into(), fields, number, expiry, call)
+    }
+
+    fn with_id(id: Box<str>, fields: &Value, number: Number, expiry: Expiry, call: &Call<'_>) -> Card {
         let text = |name| loose_text(fields, name).map(Box::from);
         Card {
             object: "card",
-            id: state::new_id("card", call).into(),
+            id,
             livemode: call.mode.is_live(),
             location: None,
             deleted: false,
@@ -129,14 +133,9 @@ impl Card {
         };
         let whole = |name| fields.count(name).unwrap_or_default() as i16;
         let expiry = Expiry { month: whole("expiration_month"), year: whole("expiration_year") };
-        // A pasted card keeps its id, and so must draw none: a snapshot's counter would move.
-        let counter = *call.ids;
-        let fresh = Card::new(fields, number, expiry, call);
-        if fields.text("id").is_some() {
-            *call.ids = counter;
-        }
+        let id = fields.owned("id").unwrap_or_else(|| state::new_id("card", call).into());
+        let fresh = Card::with_id(id, fields, number, expiry, call);
         Card {
-            id: fields.owned("id").unwrap_or(fresh.id),
             financing: fields.owned("financing").unwrap_or(fresh.financing),
             bank: fields.owned("bank").unwrap_or(fresh.bank),
             first_digits: fields.owned("first_digits"),

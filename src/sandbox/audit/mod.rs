@@ -11,7 +11,7 @@ mod refusals;
 use std::hash::BuildHasher;
 use std::time::Duration;
 
-use hyper::header::ORIGIN;
+use hyper::header::{HeaderName, ORIGIN};
 use hyper::http::request::Parts;
 
 pub use self::finding::{Evidence, Finding, Findings, RULES, Rule, Severity};
@@ -27,7 +27,9 @@ use crate::kit::provider::Provider;
 /// How long after a failure the same request still counts as its retry.
 const MEMORY: Duration = Duration::from_secs(300);
 /// How many different requests each rule remembers, and how many attempts at each.
-const REMEMBERED: usize = 256;
+const REMEMBERED: usize = 128;
+
+static FETCH_SITE: HeaderName = HeaderName::from_static("sec-fetch-site");
 
 pub struct Audit {
     pub findings: Findings,
@@ -80,7 +82,7 @@ impl Audit {
     fn check_alone(&mut self, seen: &Seen<'_>) {
         let (headers, operation) = (&seen.request.headers, seen.operation);
         // Node's fetch sends Sec-Fetch-Mode too, but only a browser sends either of these.
-        let from_browser = headers.contains_key(ORIGIN) || headers.contains_key("sec-fetch-site");
+        let from_browser = headers.contains_key(ORIGIN) || headers.contains_key(&FETCH_SITE);
         let wants_uuid = seen.provider.replay.asks_for_uuid && operation.idempotency != Idempotency::Ignored;
         let not_uuid = |key: &[u8]| !std::str::from_utf8(key).is_ok_and(is_uuid);
         for (broken, rule, what) in [

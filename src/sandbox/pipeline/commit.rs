@@ -10,7 +10,7 @@ use hyper::header::HOST;
 use super::answer::{Answer, Form};
 use super::exchange::{Exchange, Work};
 use crate::kit::call::Request;
-use crate::kit::limits::{IDEMPOTENCY_KEY_CHARS, MIB};
+use crate::kit::limits::IDEMPOTENCY_KEY_CHARS;
 use crate::kit::operation::{Access, Idempotency, Output};
 use crate::kit::provider::header;
 use crate::kit::refusal::{Failure, Refusal};
@@ -91,7 +91,12 @@ impl Exchange<'_> {
                     .validate(schema, input)
                     .map_err(|faults| (provider.errors.invalid)(operation, faults))?;
             }
-            self.check_room(work)?;
+            if !matches!(operation.method, "GET" | "DELETE") {
+                self.account
+                    .common
+                    .check_memory()
+                    .map_err(|why| provider.refuse(Failure::Sandbox(507), why))?;
+            }
             (operation.run)(store, call)
         })?;
 
@@ -140,18 +145,5 @@ impl Exchange<'_> {
             None => return Ok(None),
         };
         Err(provider.refuse(Failure::Sandbox(400), problem))
-    }
-
-    /// A full sandbox refuses new writes. It never evicts a record.
-    fn check_room(&self, work: &Work) -> Result<(), Refusal> {
-        let (used, most) = (self.account.common.memory.total(), self.account.common.config.max_memory);
-        if used < most || matches!(work.operation.method, "GET" | "DELETE") {
-            return Ok(());
-        }
-        let mebibytes = most as f64 / MIB as f64;
-        let why = format!(
-            "the sandbox's data has reached --max-memory ({mebibytes:.1} MiB): reset an account or raise the limit"
-        );
-        Err(work.provider.refuse(Failure::Sandbox(507), why))
     }
 }

@@ -8,7 +8,9 @@ import requests
 
 @contextlib.contextmanager
 def serving(*options):
-    with subprocess.Popen(["paydouble", "--port", "0", "--quiet", *options], stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        ["paydouble", "--port", "0", "--quiet", *options], stdout=subprocess.PIPE, text=True
+    ) as server:
         try:
             yield server.stdout.readline().split()[-1]
         finally:

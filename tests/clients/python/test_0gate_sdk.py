@@ -1,7 +1,10 @@
 """The official 0bit-gate package, unmodified."""
 
 import http.server
+import re
+import subprocess
 import uuid
+from pathlib import Path
 
 import pytest
 from zerobit import gate
@@ -86,3 +89,15 @@ def test_the_sdks_verifier_judges_our_signatures(client, control, bad_signature)
     else:
         event = client().webhooks.construct_event(*received, secret)
         assert (event["type"], event["data"]["id"]) == ("gate_session.created", created["id"])
+
+
+def test_the_readmes_run_prints_what_the_readme_shows():
+    root = Path(__file__).parents[3]
+    block = (root / "README.md").read_text().split("```text\n$ ")[1].split("```")[0]
+    command, shown = block.replace("\\\n", "").split("\n", 1)
+    run = subprocess.run(command.split(), cwd=root, capture_output=True, text=True, timeout=60)
+
+    def without_ids(text):
+        return re.sub(r"req_test_\d+  key \S+", "", text)
+
+    assert (run.returncode, without_ids(run.stderr)) == (1, without_ids(shown))

@@ -30,7 +30,12 @@ def test_schemathesis_finds_nothing(serve, tmp_path, provider, options):
     command = ["schemathesis", "run", f"{url}/_sandbox/openapi/{provider}.json", "--url", f"{url}/{provider}"]
     bounds = ["--seed", "1", "--max-examples", "25", "--suppress-health-check", "all", "--generation-database", "none"]
     run = subprocess.run(
-        [*command, "--checks", CHECKS, *bounds, *options], cwd=tmp_path, capture_output=True, text=True, timeout=600, check=False
+        [*command, "--checks", CHECKS, *bounds, *options],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        timeout=600,
+        check=False,
     )
     assert run.returncode == 0, run.stdout + run.stderr
     successes = [requests.get(f"{url}/_sandbox/requests?status={status}&limit=0", timeout=30) for status in (200, 201)]

@@ -51,7 +51,15 @@ def own_certificate(tmp_path):
 @needs("curl")
 def test_curl(base, authority):
     secure = base.startswith("https")
-    common = ["curl", "-sS", "-o", "/dev/null", "-w", "%{http_code} %{http_version}", *(["--cacert", authority] * secure)]
+    common = [
+        "curl",
+        "-sS",
+        "-o",
+        "/dev/null",
+        "-w",
+        "%{http_code} %{http_version}",
+        *(["--cacert", authority] * secure),
+    ]
     common += [f"-H{name}: {value}" for name, value in HEADERS.items()]
     for n, (options, version) in enumerate(
         [
@@ -76,7 +84,9 @@ def test_requests_and_urllib(base, authority):
 
     context = ssl.create_default_context(cafile=authority if base.startswith("https") else None)
     context.verify_flags |= ssl.VERIFY_X509_STRICT
-    with urllib.request.urlopen(urllib.request.Request(url, body("urllib").encode(), HEADERS), context=context) as reply:
+    with urllib.request.urlopen(
+        urllib.request.Request(url, body("urllib").encode(), HEADERS), context=context
+    ) as reply:
         assert reply.status == 201
 
 
@@ -92,7 +102,9 @@ def test_a_certificate_that_the_user_supplies(serve, own_certificate):
     certificate, key = own_certificate
     url = serve("--tls", "--tls-cert", certificate, "--tls-key", key)
     assert requests.get(f"{url}/health", verify=certificate, timeout=30).json() == {"status": "ok"}
-    swapped = subprocess.run(["paydouble", "--port=0", "--tls-cert", key, "--tls-key", certificate], capture_output=True, check=False)
+    swapped = subprocess.run(
+        ["paydouble", "--port=0", "--tls-cert", key, "--tls-key", certificate], capture_output=True, check=False
+    )
     assert swapped.returncode == 1 and b"--tls-key" in swapped.stderr
 
 
@@ -122,7 +134,17 @@ def test_a_webhook_goes_to_an_https_receiver_that_is_trusted(serve, own_certific
 @needs("curl")
 def test_the_junit_report_is_well_formed_whatever_the_client_sent(tmp_path):
     call = """curl -s "$PAYDOUBLE_0GATE_URL/v1/customers" -H 'Authorization: Bearer sk_live_]]>&"<' """
-    run("paydouble", "run", "--fail-on=warning", "--ignore=live_key", f"--report={tmp_path}/ignored.xml", "--", "sh", "-c", call)
+    run(
+        "paydouble",
+        "run",
+        "--fail-on=warning",
+        "--ignore=live_key",
+        f"--report={tmp_path}/ignored.xml",
+        "--",
+        "sh",
+        "-c",
+        call,
+    )
     run("paydouble", "run", f"--report={tmp_path}/audit.xml", "--", "sh", "-c", call)
     assert len(ElementTree.parse(tmp_path / "ignored.xml").findall(".//skipped")) == 1
     assert ElementTree.parse(tmp_path / "audit.xml").find(".//system-out/..").get("name").endswith(']]>&"<')
