@@ -54,7 +54,7 @@ class Server:
         threads = Path(f"/proc/{self.process.pid}/task").iterdir()
         return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads)
 
-    def load(self, kind: str, first: int = 1, count: int = 0, seconds: int = 3, ids: Path | None = None) -> Load:
+    def load(self, kind: str, first: int = 1, count: int = 0, seconds: int = 2, ids: Path | None = None) -> Load:
         """Sends `count` requests of a kind in load.lua, or with none, as many as `seconds` allow."""
         options = ["-t1", "-c32", f"-d{300 if count else seconds}s", "--timeout", "20s", "-s", str(HERE / "load.lua")]
         arguments = [kind, str(first), str(count), *([str(ids)] if ids else [])]

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
@@ -16,7 +17,7 @@ FLOOR = [str(RELEASE / "examples" / "floor"), "PORT"]
 LOGGING = [str(RELEASE / "paydouble"), "--port", "PORT", "--max-memory", "8GiB"]
 QUIET = [*LOGGING, "--quiet"]
 MIB = 1 << 20
-ROUNDS = 5
+ROUNDS = 9
 
 
 def table(*headings: str) -> None:
@@ -61,22 +62,32 @@ def rivals(scratch: Path) -> list[tuple[str, list[str], int]]:
     ]
 
 
-def field(scratch: Path) -> None:
-    table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU per create")
-    for name, command, warm_up in [("bare hyper (the floor)", FLOOR, 1), ("paydouble", QUIET, 1), *rivals(scratch)]:
-        starts = []
-        for _ in range(3 if warm_up > 1 else 31):
-            with serving(command, untouched=True) as server:
-                time.sleep(0.1)
-                untouched = server.memory()
-            with serving(command) as server:
-                starts.append((server.ready_ms, untouched, server.memory()))
+def start_up(command: list[str], times: int) -> list[str]:
+    """The time to the first answered create, and the memory before and after it."""
+    starts = []
+    for _ in range(times):
+        with serving(command, untouched=True) as server:
+            time.sleep(0.1)
+            idle = server.memory()
         with serving(command) as server:
+            starts.append((server.ready_ms, idle, server.memory()))
+    ready, *sizes = (median(column) for column in zip(*starts, strict=True))
+    return [f"{ready:,.1f} ms", *(f"{size / MIB:.1f} MiB" for size in sizes)]
+
+
+def field(scratch: Path) -> None:
+    """Each round loads every server in turn, so that drift falls on all alike."""
+    entrants = [("bare hyper (the floor)", FLOOR, 1), ("paydouble", QUIET, 1), *rivals(scratch)]
+    starts = [start_up(command, 3 if warm_up > 1 else 31) for _, command, warm_up in entrants]
+    with ExitStack() as running:
+        servers = [running.enter_context(serving(command)) for _, command, _ in entrants]
+        for server, (_, _, warm_up) in zip(servers, entrants, strict=True):
             server.load("create", seconds=warm_up)
-            load = middle([server.load("create", first=(turn + 1) * 10**7) for turn in range(ROUNDS)])
-        ready, *sizes = (median(column) for column in zip(*starts, strict=True))
-        cells = [f"{size / MIB:.1f} MiB" for size in sizes]
-        row(name, f"{ready:,.1f} ms", *cells, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs")
+        rounds = [[server.load("create", first=(turn + 1) * 10**7) for server in servers] for turn in range(ROUNDS)]
+    table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU per create")
+    for (name, _, _), start, loads in zip(entrants, starts, zip(*rounds, strict=True), strict=True):
+        load = middle(list(loads))
+        row(name, *start, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs")
 
 
 def workloads(scratch: Path) -> None:
@@ -97,9 +108,10 @@ def workloads(scratch: Path) -> None:
             firsts = [10_000 if kind == "replay" else (turn + 1) * 10**7 for turn in range(ROUNDS)]
             pairs = [(floor.load(kind, first, ids=ids), server.load(kind, first, ids=ids)) for first in firsts]
         theirs, ours = (middle(list(column)) for column in zip(*pairs, strict=True))
-        share = median(mine.per_second / bare.per_second for bare, mine in pairs)
+        shares = [mine.per_second / bare.per_second for bare, mine in pairs]
+        share = f"{median(shares):.0%} ({min(shares):.0%} to {max(shares):.0%})"
         rates = (f"{load.per_second:,.0f}" for load in (ours, theirs))
-        row(name, *rates, f"{share:.0%}", f"{ours.cpu_us:.1f} µs", f"{theirs.cpu_us:.1f} µs")
+        row(name, *rates, share, f"{ours.cpu_us:.1f} µs", f"{theirs.cpu_us:.1f} µs")
 
 
 def scale(scratch: Path) -> None:

@@ -190,13 +190,16 @@ impl Cli {
         Cli::from_arg_matches(&Cli::describe().get_matches()).unwrap_or_else(|error| error.exit())
     }
 
-    /// CI systems often set a variable to nothing, which here means that it is not set.
+    /// Two kinds of value count as unset: an empty one, which CI systems often leave, and the
+    /// `tcp://` address that container links put in `PAYDOUBLE_PORT` for a service of our name.
     pub fn describe() -> clap::Command {
-        let unset_empty = |arg: clap::Arg| match arg.get_env().and_then(std::env::var_os) {
-            Some(value) if value.is_empty() => arg.env(None),
+        let unset_noise = |arg: clap::Arg| match arg.get_env().and_then(std::env::var_os) {
+            Some(value) if value.is_empty() || value.as_encoded_bytes().starts_with(b"tcp://") => {
+                arg.env(None)
+            }
             _ => arg,
         };
-        Cli::command().mut_args(unset_empty).mut_subcommands(|command| command.mut_args(unset_empty))
+        Cli::command().mut_args(unset_noise).mut_subcommands(|command| command.mut_args(unset_noise))
     }
 }
 

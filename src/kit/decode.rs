@@ -17,7 +17,7 @@ use super::{form, json};
 pub struct Payload<'a> {
     pub query: &'a str,
     pub content_type: &'a str,
-    pub body: &'a Bytes,
+    pub body: Bytes,
 }
 
 impl Payload<'_> {
@@ -48,7 +48,7 @@ impl Payload<'_> {
         let declared = parameters
             .filter(|(name, _)| name.trim().eq_ignore_ascii_case("charset"))
             .find_map(|(_, label)| Encoding::for_label(label.trim_matches(['"', ' ']).as_bytes()));
-        match declared.unwrap_or(UTF_8).decode(self.body) {
+        match declared.unwrap_or(UTF_8).decode(&self.body) {
             (text, _, false) => Ok(text),
             (_, encoding, true) => Err(format!("the body is not {} text", encoding.name())),
         }
@@ -66,7 +66,7 @@ impl Payload<'_> {
         } else if self.is("multipart/form-data") {
             self.multipart()?
         } else if self.content_type.is_empty() || self.is("application/x-www-form-urlencoded") {
-            form::nested(self.body)?
+            form::nested(&self.body)?
         } else {
             return Err(self.wrong_type("application/x-www-form-urlencoded or application/json"));
         };
@@ -75,7 +75,7 @@ impl Payload<'_> {
     }
 
     /// Text parts nest like a form. A file is dropped, and only its name, size and type remain.
-    fn multipart(&self) -> Result<Map<String, Value>, String> {
+    pub fn multipart(&self) -> Result<Map<String, Value>, String> {
         let boundary = multer::parse_boundary(self.content_type)
             .map_err(|_| self.wrong_type("multipart/form-data with a boundary"))?;
         let whole = futures_util::stream::iter([Ok::<_, std::io::Error>(self.body.clone())]);

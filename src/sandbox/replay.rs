@@ -23,6 +23,8 @@ pub struct Replays {
 #[derive(Clone)]
 pub struct Replay {
     pub fingerprint: u64,
+    /// A hash of the request's exact bytes. It is only a shortcut, so snapshots leave it out.
+    pub spelling: Option<u64>,
     pub status: u16,
     pub body: Bytes,
     pub stored_at: Time,
@@ -55,7 +57,7 @@ impl Replays {
         self.records.get(label).filter(|replay| replay.is_alive(now))
     }
 
-    pub fn insert(&mut self, label: String, replay: Replay) {
+    pub fn insert(&mut self, label: &str, replay: Replay) {
         self.weight += replay.weight();
         if let Some(expired) = self.records.insert(label.into(), replay) {
             self.weight -= expired.weight();
@@ -103,8 +105,9 @@ impl Replays {
             status: saved.count("status").unwrap_or(200) as u16,
             body: Bytes::copy_from_slice(text("body").as_bytes()),
             stored_at: saved.time("stored_at").unwrap_or_default(),
+            spelling: None,
             entry: 0,
         };
-        self.insert(["provider", "mode", "scope", "key"].map(text).join(" "), replay);
+        self.insert(&["provider", "mode", "scope", "key"].map(text).join(" "), replay);
     }
 }

@@ -65,6 +65,7 @@ fn every_option_has_its_variable_and_an_empty_one_is_unset() {
         ("STRICT_KEYS", "1"),
         ("CLOCK", NOW),
         ("SEED", ""),
+        ("HOST", "tcp://127.0.0.1:4000"),
         ("QUIET", "true"),
     ];
     let mut command = command(&[]);

@@ -11,7 +11,9 @@ use serde_json::{Map, Value, json};
 
 use super::mask;
 use crate::kit::call::Mode;
+use crate::kit::decode::Payload;
 use crate::kit::ids::Draw;
+use crate::kit::json;
 use crate::kit::limits::JOURNAL_BODY_BYTES;
 use crate::kit::operation::{Operation, tidy_path};
 use crate::kit::provider::Provider;
@@ -72,7 +74,14 @@ impl Entry {
         head.into()
     }
 
-    pub fn set_body(&mut self, body: &[u8]) {
+    pub fn set_body(&mut self, payload: &Payload<'_>) {
+        self.body_bytes = payload.body.len();
+        if payload.body.is_empty() {
+            return;
+        }
+        // Files are never kept, so of a multipart body the journal gets the decoded fields.
+        let fields = payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok()));
+        let body = fields.as_deref().unwrap_or(&payload.body);
         let kept = &body[..body.len().min(JOURNAL_BODY_BYTES)];
         let mut masked = Vec::with_capacity(kept.len());
         // Masking reads text, and would miss a card number in UTF-16.

@@ -8,28 +8,27 @@ use std::sync::Arc;
 use hyper::header::HOST;
 
 use super::answer::{Answer, Form};
-use super::exchange::{Exchange, Work};
+use super::exchange::Exchange;
+use super::work::Work;
 use crate::kit::call::Request;
-use crate::kit::limits::IDEMPOTENCY_KEY_CHARS;
-use crate::kit::operation::{Access, Idempotency, Output};
+use crate::kit::operation::{Access, Output};
 use crate::kit::provider::header;
 use crate::kit::refusal::{Failure, Refusal};
 use crate::kit::store::Store;
 use crate::sandbox::account::{Account, State};
-use crate::sandbox::replay::{self, Replay};
+use crate::sandbox::replay::Replay;
 
 impl Exchange<'_> {
-    pub fn commit(&mut self, work: &Work) -> Answer {
+    pub fn commit(&mut self, work: &Work<'_>) -> Answer {
         // The locks do not poison, so a bug in one handler costs one request and no more.
         let result = catch_unwind(AssertUnwindSafe(|| self.lock_and_commit(work))).unwrap_or_else(|_| {
-            Err(work
-                .provider
-                .refuse(Failure::Sandbox(500), "paydouble hit a bug of its own: its stderr has the details"))
+            let why = "paydouble hit a bug of its own: its stderr has the details";
+            Err(work.provider.refuse(Failure::Sandbox(500), why))
         });
         result.unwrap_or_else(|refusal| self.refusal(&refusal))
     }
 
-    fn lock_and_commit(&mut self, work: &Work) -> Result<Answer, Refusal> {
+    fn lock_and_commit(&mut self, work: &Work<'_>) -> Result<Answer, Refusal> {
         let (account, mode) = (self.account.clone(), self.entry.mode);
         let Some((id, lender)) = self.lender(work) else {
             return self.commit_locked(work, &mut account.lock(), None);
@@ -42,15 +41,15 @@ impl Exchange<'_> {
     }
 
     /// The other account that holds a record which this request uses.
-    fn lender<'w>(&self, work: &'w Work) -> Option<(&'w str, Arc<Account>)> {
-        let id = (work.provider.borrows)(work.input.as_ref().ok()?)?;
+    fn lender<'w>(&self, work: &'w Work<'_>) -> Option<(&'w str, Arc<Account>)> {
+        let id = (work.provider.borrows)(work.decoded()?.as_ref().ok()?)?;
         let holder = self.account.common.loans.get(id)?.upgrade()?;
         (!Arc::ptr_eq(&holder, &self.account)).then_some((id, holder))
     }
 
     fn commit_locked(
         &mut self,
-        work: &Work,
+        work: &Work<'_>,
         state: &mut State,
         lender: Option<&mut dyn Store>,
     ) -> Result<Answer, Refusal> {
@@ -61,8 +60,8 @@ impl Exchange<'_> {
         }
         let (now, mode, fingerprint) =
             (state.world.catch_up(), self.entry.mode, self.entry.fingerprint.unwrap_or_default());
-        let label = self.replay_label(work)?;
-        if let (Some(label), Ok(_)) = (&label, &work.input)
+        let label = work.label.as_ref().map_err(|why| provider.refuse(Failure::Sandbox(400), why))?;
+        if let (Some(label), None | Some(Ok(_))) = (label, work.decoded())
             && let Some(first) = state.world.replays.get(label, now)
         {
             if first.fingerprint != fingerprint {
@@ -78,24 +77,20 @@ impl Exchange<'_> {
         let host = header(headers, HOST).or(self.request.uri.authority().map(|authority| authority.as_str()));
         let request = Request {
             params: &params,
-            input: work.input.as_ref().unwrap_or(&serde_json::Value::Null),
+            input: work.input().as_ref().unwrap_or(&serde_json::Value::Null),
             origin: (if self.peer.secure { "https" } else { "http" }, host.unwrap_or("localhost")),
             lender: lender.map(|store| store as &mut dyn Store),
         };
         let body = state.world.call(provider, mode, now, request, |store, call| {
             store.precheck(operation, &params, headers)?;
-            let input = work.input.as_ref().map_err(|why| provider.refuse(Failure::Malformed, why))?;
+            let input = work.input().as_ref().map_err(|why| provider.refuse(Failure::Malformed, why))?;
             if let Some(schema) = operation.input.schema() {
-                provider
-                    .schemas
-                    .validate(schema, input)
-                    .map_err(|faults| (provider.errors.invalid)(operation, faults))?;
+                let checked = provider.schemas.validate(schema, input);
+                checked.map_err(|faults| (provider.errors.invalid)(operation, faults))?;
             }
             if !matches!(operation.method, "GET" | "DELETE") {
-                self.account
-                    .common
-                    .check_memory()
-                    .map_err(|why| provider.refuse(Failure::Sandbox(507), why))?;
+                let room = self.account.common.check_memory();
+                room.map_err(|why| provider.refuse(Failure::Sandbox(507), why))?;
             }
             (operation.run)(store, call)
         })?;
@@ -103,6 +98,7 @@ impl Exchange<'_> {
         if let Some(label) = label {
             let replay = Replay {
                 fingerprint,
+                spelling: Some(work.spelling()),
                 status: operation.status,
                 body: body.clone(),
                 stored_at: now,
@@ -120,30 +116,5 @@ impl Exchange<'_> {
         }
         let form = if operation.output == Output::Page { Form::Page } else { Form::Json };
         Ok(Answer { form, ..Answer::new(operation.status, body) })
-    }
-
-    /// What this request's idempotency key is filed under, if it has one that counts.
-    fn replay_label(&self, work: &Work) -> Result<Option<String>, Refusal> {
-        let Work { provider, operation, .. } = *work;
-        if operation.idempotency == Idempotency::Ignored {
-            return Ok(None);
-        }
-        let name = provider.replay.label;
-        let key = self
-            .request
-            .headers
-            .get(&provider.replay.header)
-            .map(|key| String::from_utf8_lossy(key.as_bytes()));
-        let problem = match key.filter(|key| !key.is_empty()) {
-            Some(key) if key.chars().count() > IDEMPOTENCY_KEY_CHARS => {
-                format!("the {name} header must be at most {IDEMPOTENCY_KEY_CHARS} characters")
-            }
-            Some(key) => return Ok(Some(replay::label(provider, self.entry.mode, operation, &key))),
-            None if operation.idempotency == Idempotency::Required => {
-                format!("the {name} header is required: send a new UUID for each new write")
-            }
-            None => return Ok(None),
-        };
-        Err(provider.refuse(Failure::Sandbox(400), problem))
     }
 }

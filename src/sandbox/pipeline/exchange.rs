@@ -8,24 +8,26 @@ use bytes::Bytes;
 use hyper::header::{ALLOW, CONTENT_TYPE, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::authenticate::authenticate;
+use super::work::Work;
 use super::{Answer, BodyError, Peer, Route};
 use crate::kit::call::Mode;
 use crate::kit::decode::Payload;
 use crate::kit::ids::Stream;
 use crate::kit::json;
-use crate::kit::operation::{Access, Operation};
-use crate::kit::provider::{Provider, header};
-use crate::kit::refusal::{Failure, Refusal};
+use crate::kit::operation::Access;
+use crate::kit::provider::header;
+use crate::kit::refusal::{ErrorKind, Failure, Refusal};
 use crate::kit::violation::summary;
+use crate::sandbox::Sandbox;
 use crate::sandbox::account::{Account, State};
 use crate::sandbox::audit::Seen;
 use crate::sandbox::clock::uptime;
 use crate::sandbox::faults::{self, Fault, Fired, Target};
 use crate::sandbox::journal::{Entry, Outcome};
 use crate::sandbox::limiter::Limit;
-use crate::sandbox::{Sandbox, Unavailable, keys};
 
 static FAULT: HeaderName = HeaderName::from_static("sandbox-fault");
 static AUDIT: HeaderName = HeaderName::from_static("sandbox-audit");
@@ -44,14 +46,6 @@ pub struct Exchange<'a> {
     bad_key: Option<Refusal>,
     /// The journal's id for the request that first used this one's idempotency key, with another payload.
     pub(super) key_first_used_by: Option<u64>,
-}
-
-/// An admitted request, decoded.
-pub struct Work {
-    pub provider: &'static Provider,
-    pub operation: &'static Operation,
-    /// A decoding error waits here for its turn: some checks come before it.
-    pub input: Result<Value, String>,
 }
 
 impl<'a> Exchange<'a> {
@@ -112,21 +106,47 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    /// Decodes the body, then applies the rate limit and picks the fault.
-    pub fn admit(&mut self, body: Result<Bytes, BodyError>) -> Result<(Work, Option<Fired>), Box<Answer>> {
-        let input = body.as_ref().ok().map(|body| self.decode(body));
-        let (Some(provider), Some(operation)) = (self.route.provider, self.route.operation) else {
-            let (failure, why) = self.route.miss(&self.request.method);
+    /// Notes the body, then applies the rate limit and picks the fault.
+    pub fn admit(
+        &mut self,
+        body: Result<Bytes, BodyError>,
+    ) -> Result<(Work<'a>, Option<Fired>), Box<Answer>> {
+        let Parts { uri, headers, method, .. } = self.request;
+        let (query, content_type) =
+            (uri.query().unwrap_or_default(), header(headers, CONTENT_TYPE).unwrap_or_default());
+        let payload = body.map(|body| Payload { query, content_type, body });
+        payload.iter().for_each(|payload| self.entry.set_body(payload));
+        let Some(known) = self.route.provider.zip(self.route.operation) else {
+            let (failure, why) = self.route.miss(method);
             return Err(self.failure(failure, why).into());
         };
         if let Some(refusal) = &self.bad_key {
             return Err(self.refusal(refusal).into());
         }
-        body.map_err(|(failure, why)| self.failure(failure, why))?;
-        let work = Work { provider, operation, input: input.unwrap_or(Ok(Value::Null)) };
-        if operation.access == Access::Link {
-            return Ok((work, None));
+        let payload = payload.map_err(|(failure, why)| self.failure(failure, why))?;
+        let work = Work::new(known, self.route.path, payload, headers, self.entry.mode);
+        self.identify(&work);
+        let fired = if work.operation.access == Access::Link { None } else { self.limit_and_fault(&work)? };
+        Ok((work, fired))
+    }
+
+    /// Decodes the request outside the lock and fingerprints a write. An exact repeat of a stored
+    /// write needs neither: it has that write's fingerprint, and will get its reply.
+    fn identify(&mut self, work: &Work<'_>) {
+        if work.operation.is_read() {
+            work.input();
+            return;
         }
+        let repeated = work.label.as_ref().ok().and_then(Option::as_ref).and_then(|label| {
+            let state = self.account.lock();
+            let first = state.world.replays.get(label, self.entry.at)?;
+            (first.spelling == Some(work.spelling())).then_some(first.fingerprint)
+        });
+        self.entry.fingerprint = Some(repeated.unwrap_or_else(|| work.fingerprint()));
+    }
+
+    fn limit_and_fault(&mut self, work: &Work<'_>) -> Result<Option<Fired>, Box<Answer>> {
+        let Work { provider, operation, .. } = *work;
         let spec = self.request.headers.get(&FAULT).map(|spec| String::from_utf8_lossy(spec.as_bytes()));
         let requested = spec.map(|spec| Fault::from_spec(&spec)).transpose().map_err(|violations| {
             self.failure(Failure::Sandbox(400), format!("Sandbox-Fault header: {}", summary(&violations)))
@@ -134,7 +154,7 @@ impl<'a> Exchange<'a> {
 
         let mut state = self.account.lock();
         if state.epoch != self.epoch {
-            return Ok((work, None));
+            return Ok(None);
         }
         let limit = state.world.rate_limit.unwrap_or(self.sandbox.config().rate_limit);
         if limit != Limit::Off && operation.access != Access::Open {
@@ -148,32 +168,7 @@ impl<'a> Exchange<'a> {
         let global = self.sandbox.global_faults.load();
         let fired = faults::choose(requested, self.entry.request, &mut state.world, &global, &target);
         self.entry.fault = fired.as_ref().map(|(fault, _)| fault.clone());
-        Ok((work, fired))
-    }
-
-    /// Decodes outside the lock, and notes the body in the entry.
-    fn decode(&mut self, body: &Bytes) -> Result<Value, String> {
-        let content_type = header(&self.request.headers, CONTENT_TYPE).unwrap_or_default();
-        let payload = Payload { query: self.request.uri.query().unwrap_or_default(), content_type, body };
-        let known = self.route.provider.zip(self.route.operation);
-        let input = known.map_or(Ok(Value::Null), |(provider, operation)| {
-            payload.decode(operation.input, provider.schemas)
-        });
-        self.entry.body_bytes = body.len();
-        if !body.is_empty() && payload.is("multipart/form-data") {
-            // Files are never kept, so the journal gets the decoded fields.
-            self.entry.set_body(&json::to_vec(input.as_ref().unwrap_or(&Value::Null)));
-        } else if !body.is_empty() {
-            self.entry.set_body(body);
-        }
-        if known.is_some_and(|(_, operation)| !operation.is_read()) {
-            let target = [self.request.method.as_str(), self.route.path];
-            self.entry.fingerprint = Some(match &input {
-                Ok(value) => json::fingerprint(&target, value),
-                Err(_) => json::fingerprint(&target, &json!([content_type, String::from_utf8_lossy(body)])),
-            });
-        }
-        input
+        Ok(fired)
     }
 
     pub fn refusal(&self, refusal: &Refusal) -> Answer {
@@ -189,7 +184,7 @@ impl<'a> Exchange<'a> {
     pub(super) fn failure(&self, failure: Failure, why: String) -> Answer {
         self.refusal(&match self.route.provider {
             Some(provider) => provider.refuse(failure, why),
-            None => crate::kit::refusal::ErrorKind::new(404, "not_found", "").saying(why),
+            None => ErrorKind::new(404, "not_found", "").saying(why),
         })
     }
 
@@ -267,35 +262,5 @@ impl Drop for Exchange<'_> {
         if self.entry.outcome == Outcome::Pending {
             self.finish(Outcome::ClientLeft);
         }
-    }
-}
-
-fn authenticate(
-    sandbox: &Sandbox,
-    provider: &Provider,
-    access: Access,
-    route: &Route<'_>,
-    request: &Parts,
-) -> Result<(Arc<Account>, Mode), Refusal> {
-    if access == Access::Open {
-        return Ok((sandbox.anonymous.clone(), Mode::Test));
-    }
-    if access == Access::Link
-        && let [mode, name, ..] = route.params().as_slice()
-    {
-        // A link makes no account: any web page can open one.
-        let holder = sandbox.accounts.get(&**name).map(|account| account.clone());
-        let unknown = || provider.refuse(Failure::UnknownRoute, "this link does not exist");
-        return Ok((holder.ok_or_else(unknown)?, Mode::named(Some(mode))));
-    }
-    let key = (provider.keys.read)(&request.headers, access).map_err(|why| {
-        let (name, value) = (provider.keys.example)("demo", access);
-        provider.refuse(Failure::BadKey, format!("{why}; try {name}: {value}"))
-    })?;
-    let (name, mode) = keys::account_of(&key);
-    match sandbox.admit(&name) {
-        Ok(account) => Ok((account, mode)),
-        Err(Unavailable::Refused(why)) => Err(provider.refuse(Failure::BadKey, why)),
-        Err(Unavailable::Full(why)) => Err(provider.refuse(Failure::Sandbox(507), why)),
     }
 }

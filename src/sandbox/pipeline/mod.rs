@@ -4,9 +4,11 @@
 //! validate → handler → record → fault (`after_commit`) → reply
 
 mod answer;
+mod authenticate;
 mod commit;
 mod exchange;
 mod route;
+mod work;
 
 use std::time::Duration;
 
@@ -15,8 +17,9 @@ use hyper::Response;
 use hyper::http::request::Parts;
 
 pub use self::answer::Answer;
-use self::exchange::{Exchange, Work};
+use self::exchange::Exchange;
 pub use self::route::{Route, split_prefix};
+use self::work::Work;
 use super::Sandbox;
 use super::faults::{Connection, Fault, Fired, When};
 use super::journal::Outcome;
@@ -70,7 +73,7 @@ impl Sandbox {
 }
 
 /// Serves a request on which a fault has fired. The waits are outside the account's lock.
-async fn play_out(exchange: &mut Exchange<'_>, work: &Work, (fault, dice): Fired) -> Reply {
+async fn play_out(exchange: &mut Exchange<'_>, work: &Work<'_>, (fault, dice): Fired) -> Reply {
     let committed = (fault.when == When::AfterCommit).then(|| exchange.commit(work));
     let delay = fault.delay(dice);
     if !delay.is_zero() || fault.connection == Some(Connection::Hang) {
