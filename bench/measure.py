@@ -168,6 +168,11 @@ def memory(scratch: Path) -> None:
         row("Growth over 3,000,000 reads", f"{(server.memory() - before) / MIB:+.1f} MiB")
 
 
+def cpu_ticks() -> list[int]:
+    """The machine's CPU time by kind. The last is stolen time, of which much spoils a run."""
+    return [int(ticks) for ticks in Path("/proc/stat").read_text().split()[1:9]]
+
+
 def main() -> None:
     sections: list[Callable[[Path], None]] = [field, workloads, scale, loading, memory]
     names = [section.__name__ for section in sections]
@@ -177,8 +182,11 @@ def main() -> None:
     print(*models[:1])
     for section in sections:
         if section.__name__ in (sys.argv[1:] or names):
+            before = cpu_ticks()
             with tempfile.TemporaryDirectory() as scratch:
                 section(Path(scratch))
+            spent = [now - then for now, then in zip(cpu_ticks(), before, strict=True)]
+            print(f"\nThe hypervisor withheld {spent[-1] / sum(spent):.0%} of the CPU time.", flush=True)
 
 
 if __name__ == "__main__":

@@ -81,6 +81,10 @@ fn retry_too_soon_compares_the_wait_with_retry_after() {
     sandbox.gate("reader").fault("status=429,retry_after=300").get(CUSTOMERS).is(429);
     sandbox.gate("reader").get(CUSTOMERS).is(200);
     assert_eq!(rules(&sandbox, "reader"), json!(["retry_too_soon"]));
+    // The same read much later is a new request, and excuses nothing.
+    sandbox.account("reader").advance(3_600);
+    sandbox.gate("reader").get(CUSTOMERS).is(200);
+    assert_eq!(rules(&sandbox, "reader"), json!(["retry_too_soon"]));
 }
 
 #[test]

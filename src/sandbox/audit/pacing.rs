@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{Evidence, Findings, MEMORY, REMEMBERED, Rule, Seen, hash, notes_for};
+use super::{Evidence, Findings, REMEMBERED, Rule, Seen, hash, notes_for};
 use crate::kit::Table;
 use crate::sandbox::pipeline::Peer;
 
@@ -16,6 +16,8 @@ const SLACK: Duration = Duration::from_millis(20);
 /// A shorter wait is no backoff.
 const PAUSE: Duration = Duration::from_millis(50);
 const HASTY_RETRIES: usize = 3;
+/// How long past its `Retry-After` a failure waits for its repeat. A later one is a new request.
+const PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Default)]
 pub struct Watch {
@@ -24,6 +26,8 @@ pub struct Watch {
 
 #[derive(Default)]
 struct Trail {
+    /// The subject of the findings that may yet be withdrawn.
+    episode: Option<u64>,
     failures: VecDeque<Failure>,
     /// The waits of the present run of hasty retries, each with the failure that it followed.
     haste: Vec<(Duration, Evidence)>,
@@ -51,7 +55,7 @@ impl Watch {
         }
         let signature = seen.signature();
         if let Some(trail) = self.trails.get_mut(&signature) {
-            trail.follow(seen, signature, findings);
+            trail.follow(seen, findings);
             if trail.failures.is_empty() && !seen.failed() {
                 self.trails.swap_remove(&signature);
             }
@@ -77,37 +81,36 @@ impl Watch {
 }
 
 impl Trail {
-    fn follow(&mut self, seen: &Seen<'_>, signature: u64, findings: &mut Findings) {
+    fn follow(&mut self, seen: &Seen<'_>, findings: &mut Findings) {
         let (key, now) = (seen.key.map(hash), seen.arrived);
+        let waiting = self.failures.len();
         self.failures
-            .retain(|old| now < old.ended.saturating_add(MEMORY + old.retry_after.unwrap_or_default()));
+            .retain(|old| now.saturating_sub(old.ended) < PATIENCE + old.retry_after.unwrap_or_default());
+        if self.failures.len() < waiting {
+            // A failure never got its patient repeat, so what has been found so far stands.
+            self.episode = None;
+        }
+        let episode = *self.episode.get_or_insert(seen.entry.id);
         let before = |failure: &Failure| failure.ended <= now;
+        let same_key = |old: &Failure| key.is_some() && old.key == key && before(old);
+        let could_follow = |old: &Failure| before(old) && !seen.was_beside(old.peer, old.real_end);
 
-        // The same key proves that this is a retry.
-        if let Some(at) = self.failures.iter().rposition(|old| key.is_some() && old.key == key && before(old))
-        {
-            self.judge(at, seen, hash((signature, key)), findings);
+        if let Some(at) = self.failures.iter().rposition(same_key) {
+            // The key proves that this is a retry, so its findings have a subject of their own.
+            self.judge(at, seen, hash(key), findings);
             self.failures.retain(|old| old.key != key);
         } else if let Some(at) = self.failures.iter().position(|old| old.is_waited_out(now)) {
             let newest = self.failures.len() - 1;
-            let follows_newest =
+            let on_its_connection =
                 self.failures[newest].peer.id == seen.peer.id && before(&self.failures[newest]);
-            self.judge(if follows_newest { newest } else { at }, seen, signature, findings);
-            // A repeat that comes much later is a new request, and excuses nothing.
-            let old = &self.failures[at];
-            if now.saturating_sub(old.ended)
-                < old.retry_after.unwrap_or_default() * 2 + Duration::from_secs(5)
-            {
-                self.failures.remove(at);
-            }
-        } else if let Some(at) =
-            self.failures.iter().rposition(|old| before(old) && !seen.was_beside(old.peer, old.real_end))
-        {
-            self.judge(at, seen, signature, findings);
+            self.judge(if on_its_connection { newest } else { at }, seen, episode, findings);
+            self.failures.remove(at);
+        } else if let Some(at) = self.failures.iter().rposition(could_follow) {
+            self.judge(at, seen, episode, findings);
         }
         if self.failures.is_empty() {
-            findings.withdraw(Rule::RetryTooSoon, signature);
-            findings.withdraw(Rule::NoBackoff, signature);
+            findings.withdraw(Rule::RetryTooSoon, episode);
+            findings.withdraw(Rule::NoBackoff, episode);
         }
     }
 
