@@ -1,16 +1,16 @@
 //! Keeps web pages on other origins, and callers without the token, away from the control routes.
 
-use hyper::header::{HOST, ORIGIN};
+use hyper::header::ORIGIN;
 use hyper::http::request::Parts;
 use hyper::http::uri::Authority;
 use sha2::{Digest, Sha256};
 
 use super::{Control, Error};
-use crate::kit::provider::{authorization, header};
+use crate::kit::provider::{authorization, host};
 use crate::sandbox::webhooks::loopback_addresses;
 
 pub fn check_origin(control: &Control, request: &Parts) -> Result<(), Error> {
-    let host = header(&request.headers, HOST).or(request.uri.authority().map(Authority::as_str));
+    let host = host(request);
     // A page whose name has been pointed at 127.0.0.1 is same-origin, and only Host gives it away.
     if control.loopback_only && host.is_some_and(|host| !is_local(host)) {
         let message = "the Host header is not local: reach the control routes by localhost or 127.0.0.1";

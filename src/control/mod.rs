@@ -21,6 +21,7 @@ use self::routes::{ROUTES, Route, Takes};
 use crate::kit::decode::parse_json;
 use crate::kit::limits::{BODY_BYTES, STATE_BYTES};
 use crate::kit::operation::{path_matches, path_params};
+use crate::kit::provider::routed_method;
 use crate::kit::schema::coerce;
 use crate::kit::violation::{Violation, either, shorten, summary};
 use crate::kit::{form, json};
@@ -75,7 +76,7 @@ struct Ask<'a> {
 impl Control {
     /// Guards and routes a request. `path` is what follows [`PREFIX`].
     pub fn admit(&self, request: &Parts, path: &str) -> Admission {
-        let method = if request.method == hyper::Method::HEAD { "GET" } else { request.method.as_str() };
+        let method = routed_method(request);
         let routed = guard::check_origin(self, request).and_then(|()| {
             if let Some(file) = console::file(self, path).filter(|_| method == "GET") {
                 return Ok(Admission::Answered(file));

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use bytes::Bytes;
-use hyper::header::{AUTHORIZATION, AsHeaderName, HeaderMap, HeaderName, HeaderValue};
+use hyper::Method;
+use hyper::header::{AUTHORIZATION, AsHeaderName, HOST, HeaderMap, HeaderName, HeaderValue};
+use hyper::http::request::Parts;
 use serde_json::Value;
 
 use super::call::Mode;
@@ -124,6 +126,16 @@ impl Provider {
 /// A header's value, when it is there and is UTF-8.
 pub fn header(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
     std::str::from_utf8(headers.get(name)?.as_bytes()).ok()
+}
+
+/// The host that a request was sent to. HTTP/2 has it in the target instead of a header.
+pub fn host(request: &Parts) -> Option<&str> {
+    header(&request.headers, HOST).or(request.uri.authority().map(|authority| authority.as_str()))
+}
+
+/// The method to route by. HEAD runs as GET, and hyper leaves the body out.
+pub fn routed_method(request: &Parts) -> &str {
+    if request.method == Method::HEAD { "GET" } else { request.method.as_str() }
 }
 
 /// What follows `scheme` in the `Authorization` header.

@@ -5,14 +5,12 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use hyper::header::HOST;
-
 use super::answer::{Answer, Form};
 use super::exchange::Exchange;
 use super::work::Work;
 use crate::kit::call::Request;
 use crate::kit::operation::{Access, Output};
-use crate::kit::provider::header;
+use crate::kit::provider::host;
 use crate::kit::refusal::{Failure, Refusal};
 use crate::kit::store::Store;
 use crate::sandbox::account::{Account, State};
@@ -74,11 +72,13 @@ impl Exchange<'_> {
         }
 
         let (params, headers) = (self.route.params(), &self.request.headers);
-        let host = header(headers, HOST).or(self.request.uri.authority().map(|authority| authority.as_str()));
         let request = Request {
             params: &params,
             input: work.input().as_ref().unwrap_or(&serde_json::Value::Null),
-            origin: (if self.peer.secure { "https" } else { "http" }, host.unwrap_or("localhost")),
+            origin: (
+                if self.peer.secure { "https" } else { "http" },
+                host(self.request).unwrap_or("localhost"),
+            ),
             lender: lender.map(|store| store as &mut dyn Store),
         };
         let body = state.world.call(provider, mode, now, request, |store, call| {

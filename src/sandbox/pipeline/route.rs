@@ -7,7 +7,7 @@ use hyper::http::request::Parts;
 
 use crate::kit::limits::BODY_BYTES;
 use crate::kit::operation::{Operation, path_matches};
-use crate::kit::provider::Provider;
+use crate::kit::provider::{Provider, routed_method};
 use crate::kit::refusal::Failure;
 use crate::kit::violation::{either, shorten};
 use crate::providers;
@@ -29,7 +29,7 @@ impl<'a> Route<'a> {
             Some((provider, own)) => (Some(provider), own),
             None => (root.or_else(claimant), path),
         };
-        let method = if request.method == Method::HEAD { "GET" } else { request.method.as_str() };
+        let method = routed_method(request);
         let fits = |operation: &&Operation| operation.method == method && path_matches(operation.path, path);
         Route {
             provider,
