@@ -88,7 +88,7 @@ fn write(lines: &Receiver<String>, counts: &Counts, format: LogFormat) {
 /// `09:30:00.123 201 POST /v1/customers 0gate alice 0.1ms`, then anything unusual.
 fn text_line(account: &str, entry: &Entry) -> String {
     let mut line = String::with_capacity(128);
-    line += Time::now().to_millis_string().get(11..23).unwrap_or_default();
+    line += Time::now().millis_text().get(11..23).unwrap_or_default();
     _ = match (entry.status(), entry.outcome) {
         (Some(status), Outcome::Answered) => write!(line, " {status} "),
         _ => write!(line, " --- "),
@@ -114,7 +114,7 @@ fn text_line(account: &str, entry: &Entry) -> String {
 
 fn json_line(account: &str, entry: &Entry) -> String {
     let line = json!({
-        "time": Time::now().to_millis_string(),
+        "time": Time::now().millis_text(),
         "account": Some(account).filter(|name| !name.is_empty()),
         "provider": entry.provider.map(|provider| provider.name),
         "method": shorten(entry.method.as_str()),

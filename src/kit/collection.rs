@@ -1,11 +1,10 @@
 //! Records found by id and listed by age, with no scan for either.
 
-use std::ops::{Index, Range};
+use std::ops::{self, Range};
 
-use compact_str::CompactString;
 use serde_json::Value;
 
-use super::Table;
+use super::index::{INDEX_WEIGHT, Index, Slot};
 use super::json::Fields;
 use super::ranked::Ranked;
 use super::refusal::{FIXTURE, Refusal};
@@ -18,26 +17,21 @@ pub trait Record {
     fn weight(&self) -> usize;
 }
 
-/// Where a record is stored. Records never move.
-pub type Slot = u32;
 /// Where a record is listed: by creation time, ties in order of arrival.
 pub type Place = (Time, Slot);
-/// From a value that must be unique, such as an email, to its holder.
-pub type Unique = Table<CompactString, Slot>;
-
-/// What one entry of an index costs, its key included.
-pub const INDEX_WEIGHT: usize = 96;
 
 #[derive(Clone)]
 pub struct Collection<T> {
-    records: Table<CompactString, T>,
+    /// By slot. A record never leaves or changes its slot.
+    records: Vec<T>,
+    ids: Index,
     listed: Ranked<Place>,
     weight: usize,
 }
 
 impl<T> Default for Collection<T> {
     fn default() -> Self {
-        Collection { records: Table::default(), listed: Ranked::default(), weight: 0 }
+        Collection { records: Vec::new(), ids: Index::default(), listed: Ranked::default(), weight: 0 }
     }
 }
 
@@ -65,14 +59,16 @@ impl<T: Record> Collection<T> {
 
     /// Stores and lists a record whose id is unused.
     pub fn insert(&mut self, record: T) -> Slot {
-        self.weight += size_of::<T>() + INDEX_WEIGHT + record.weight();
-        let slot = self.records.insert_full(record.id().into(), record).0 as Slot;
+        self.weight += size_of::<(T, Place)>() + INDEX_WEIGHT + record.weight();
+        let slot = self.records.len() as Slot;
+        self.ids.insert(record.id(), slot);
+        self.records.push(record);
         self.listed.insert(self.place(slot));
         slot
     }
 
     pub fn find(&self, id: &str) -> Option<Slot> {
-        self.records.get_index_of(id).map(|index| index as Slot)
+        self.ids.find(id, |slot| self[slot].id() == id)
     }
 
     /// Changes a record, but never its id or creation time.
@@ -112,7 +108,7 @@ impl<T: Record> Collection<T> {
 
     /// Every record, listed or not, in order of arrival.
     pub fn all(&self) -> impl DoubleEndedIterator<Item = &T> {
-        self.records.values()
+        self.records.iter()
     }
 
     pub fn weight(&self) -> usize {
@@ -120,7 +116,7 @@ impl<T: Record> Collection<T> {
     }
 }
 
-impl<T> Index<Slot> for Collection<T> {
+impl<T> ops::Index<Slot> for Collection<T> {
     type Output = T;
 
     fn index(&self, slot: Slot) -> &T {
@@ -134,6 +130,6 @@ pub fn between(from: Time, to: Time) -> Range<Place> {
 }
 
 /// The heap that some optional strings take, allocator rounding included.
-pub fn text_weight<'a>(texts: impl IntoIterator<Item = Option<&'a str>>) -> usize {
-    texts.into_iter().flatten().map(|text| text.len() + 8).sum()
+pub fn text_weight(texts: impl IntoIterator<Item = Option<impl AsRef<str>>>) -> usize {
+    texts.into_iter().flatten().map(|text| text.as_ref().len() + 8).sum()
 }

@@ -50,8 +50,21 @@ pub struct Draw(u128);
 impl Draw {
     /// Up to 32 lower-case hex digits.
     pub fn hex(self, length: usize) -> String {
-        let digit = |place: usize| b"0123456789abcdef"[(self.0 >> (4 * place)) as usize & 15];
-        (0..length).map(|place| char::from(digit(place))).collect()
+        let nibbles = self.0.to_le_bytes().map(|byte| [byte & 15, byte >> 4]);
+        let digits = nibbles.as_flattened().iter().take(length);
+        String::from_utf8(digits.map(|digit| b"0123456789abcdef"[usize::from(*digit & 15)]).collect())
+            .unwrap_or_default()
+    }
+
+    /// `prefix`, then up to 19 decimal digits.
+    pub fn decimal(self, prefix: &str, length: usize) -> String {
+        let (mut text, mut rest) = (vec![b'0'; prefix.len() + length], self.0 as u64);
+        let (start, digits) = text.split_at_mut(prefix.len());
+        start.copy_from_slice(prefix.as_bytes());
+        for digit in digits.iter_mut().rev() {
+            (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+        }
+        String::from_utf8(text).unwrap_or_default()
     }
 
     /// Up to 24 lower-case letters and digits.

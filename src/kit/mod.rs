@@ -6,6 +6,7 @@ pub mod collection;
 pub mod decode;
 pub mod form;
 pub mod ids;
+pub mod index;
 pub mod json;
 pub mod limits;
 pub mod luhn;
@@ -14,11 +15,12 @@ pub mod outbox;
 pub mod provider;
 pub mod ranked;
 pub mod refusal;
+pub mod rendered;
 pub mod schema;
 pub mod sign;
 pub mod store;
 pub mod time;
 pub mod violation;
 
-/// An insertion-ordered map that keeps each key's hash, so growing it reads no key again.
+/// An insertion-ordered map.
 pub type Table<K, V> = indexmap::IndexMap<K, V, foldhash::fast::RandomState>;

@@ -90,14 +90,14 @@ pub struct Row {
 
 /// A customer as the console shows it.
 pub trait Listed: Record {
-    fn email(&self) -> Option<&str>;
-    fn names(&self) -> [Option<&str>; 2];
+    fn email(&self) -> Option<Cow<'_, str>>;
+    fn names(&self) -> [Option<Cow<'_, str>>; 2];
     fn verification(&self) -> Option<&'static str>;
 
     /// Whether the email or a name contains `needle`, which is in lower case.
     fn mentions(&self, needle: &str) -> bool {
         let texts = self.names().into_iter().chain([self.email()]);
-        texts.flatten().any(|text| contains_folded(text, needle))
+        texts.flatten().any(|text| contains_folded(&text, needle))
     }
 }
 

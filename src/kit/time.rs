@@ -3,8 +3,11 @@
 use std::fmt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use compact_str::CompactString;
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime};
+use jiff::fmt::StdFmtWrite;
+use jiff::fmt::temporal::DateTimePrinter;
 use jiff::tz::Offset;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::Value;
@@ -102,14 +105,26 @@ impl Time {
         )
     }
 
-    /// Always with three decimals.
-    pub fn to_millis_string(self) -> String {
-        format!("{:.3}", self.timestamp())
+    /// RFC 3339, with decimals only when it is not a whole second.
+    pub fn text(self) -> CompactString {
+        self.with_decimals(if self.0 % SECOND == 0 { 0 } else { 3 })
     }
 
-    /// [`Time::to_millis_string`] for `serialize_with`.
+    /// RFC 3339, always with three decimals.
+    pub fn millis_text(self) -> CompactString {
+        self.with_decimals(3)
+    }
+
+    /// [`Time::millis_text`] for `serialize_with`.
     pub fn with_millis<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.to_millis_string())
+        serializer.serialize_str(&self.millis_text())
+    }
+
+    fn with_decimals(self, decimals: u8) -> CompactString {
+        let (printer, mut text) =
+            (DateTimePrinter::new().precision(Some(decimals)), CompactString::default());
+        _ = printer.print_timestamp(&self.timestamp(), StdFmtWrite(&mut text));
+        text
     }
 }
 
@@ -138,13 +153,13 @@ impl From<Timestamp> for Time {
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0 % SECOND == 0 { self.timestamp().fmt(f) } else { f.write_str(&self.to_millis_string()) }
+        f.write_str(&self.text())
     }
 }
 
 impl Serialize for Time {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
+        serializer.serialize_str(&self.text())
     }
 }
 

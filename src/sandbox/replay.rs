@@ -3,9 +3,8 @@
 use bytes::Bytes;
 use serde_json::{Value, json};
 
-use crate::kit::Table;
 use crate::kit::call::Mode;
-use crate::kit::collection::INDEX_WEIGHT;
+use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::{Access, Operation};
 use crate::kit::provider::Provider;
@@ -15,16 +14,18 @@ const LIFETIME: i64 = DAY;
 
 #[derive(Clone, Default)]
 pub struct Replays {
-    records: Table<Box<str>, Replay>,
+    records: Vec<Replay>,
+    labels: Index,
     next_sweep: Time,
     weight: usize,
 }
 
 #[derive(Clone)]
 pub struct Replay {
+    pub label: Box<str>,
     pub fingerprint: u64,
-    /// A hash of the request's exact bytes. It is only a shortcut, so snapshots leave it out.
-    pub spelling: Option<u64>,
+    /// A hash of the request's exact bytes. It is only a shortcut, so an import leaves it at 0.
+    pub spelling: u64,
     pub status: u16,
     pub body: Bytes,
     pub stored_at: Time,
@@ -48,29 +49,40 @@ impl Replay {
     }
 
     fn weight(&self) -> usize {
-        size_of::<Replay>() + 2 * INDEX_WEIGHT + self.body.len()
+        size_of::<Replay>() + INDEX_WEIGHT + self.label.len() + self.body.len()
     }
 }
 
 impl Replays {
     pub fn get(&self, label: &str, now: Time) -> Option<&Replay> {
-        self.records.get(label).filter(|replay| replay.is_alive(now))
+        self.find(label).map(|at| &self.records[at]).filter(|replay| replay.is_alive(now))
     }
 
-    pub fn insert(&mut self, label: &str, replay: Replay) {
+    fn find(&self, label: &str) -> Option<usize> {
+        self.labels.find(label, |slot| *self.records[slot as usize].label == *label).map(|slot| slot as usize)
+    }
+
+    /// Stores a record, in the place of an expired one with the same label.
+    pub fn insert(&mut self, replay: Replay) {
         self.weight += replay.weight();
-        if let Some(expired) = self.records.insert(label.into(), replay) {
-            self.weight -= expired.weight();
+        if let Some(at) = self.find(&replay.label) {
+            self.weight -= std::mem::replace(&mut self.records[at], replay).weight();
+        } else {
+            self.labels.insert(&replay.label, self.records.len() as Slot);
+            self.records.push(replay);
         }
     }
 
     /// Frees expired records, at most once an hour.
     pub fn sweep(&mut self, now: Time) {
-        if now >= self.next_sweep {
-            self.next_sweep = now.plus(HOUR);
-            self.records.retain(|_, replay| replay.is_alive(now));
-            self.weight = self.records.values().map(Replay::weight).sum();
+        if now < self.next_sweep {
+            return;
         }
+        if self.records.iter().any(|replay| !replay.is_alive(now)) {
+            let all = std::mem::take(self).records;
+            all.into_iter().filter(|replay| replay.is_alive(now)).for_each(|replay| self.insert(replay));
+        }
+        self.next_sweep = now.plus(HOUR);
     }
 
     pub fn weight(&self) -> usize {
@@ -78,8 +90,8 @@ impl Replays {
     }
 
     pub fn export(&self, now: Time) -> Vec<Raw> {
-        let save = |label: &str, replay: &Replay| {
-            let mut parts = label.splitn(4, ' ');
+        let save = |replay: &Replay| {
+            let mut parts = replay.label.splitn(4, ' ');
             json::raw(&json!({
                 "provider": parts.next(),
                 "mode": parts.next(),
@@ -91,23 +103,19 @@ impl Replays {
                 "body": String::from_utf8_lossy(&replay.body),
             }))
         };
-        self.records
-            .iter()
-            .filter(|(_, replay)| replay.is_alive(now))
-            .map(|(label, replay)| save(label, replay))
-            .collect()
+        self.records.iter().filter(|replay| replay.is_alive(now)).map(save).collect()
     }
 
     pub fn import(&mut self, saved: &Value) {
         let text = |name| saved.text(name).unwrap_or_default();
-        let replay = Replay {
+        self.insert(Replay {
+            label: ["provider", "mode", "scope", "key"].map(text).join(" ").into(),
             fingerprint: u64::from_str_radix(text("fingerprint"), 16).unwrap_or_default(),
             status: saved.count("status").unwrap_or(200) as u16,
             body: Bytes::copy_from_slice(text("body").as_bytes()),
             stored_at: saved.time("stored_at").unwrap_or_default(),
-            spelling: None,
+            spelling: 0,
             entry: 0,
-        };
-        self.insert(&["provider", "mode", "scope", "key"].map(text).join(" "), replay);
+        });
     }
 }

@@ -9,8 +9,9 @@ use serde_json::Value;
 use super::errors::{BAD_REQUEST, CONFLICT, NOT_FOUND};
 use super::verification::Verification;
 use crate::kit::call::{Call, Mode};
-use crate::kit::collection::{Collection, INDEX_WEIGHT, Record, Slot, Unique, text_weight};
+use crate::kit::collection::{Collection, Record, text_weight};
 use crate::kit::ids::is_uuid;
+use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
 use crate::kit::json::{self, Fields, Raw, is_default};
 use crate::kit::operation::{Operation, Outcome};
 use crate::kit::refusal::{FIXTURE, Refusal};
@@ -21,7 +22,7 @@ use crate::kit::time::Time;
 pub struct State {
     mode: Mode,
     pub customers: Collection<Customer>,
-    emails: Unique,
+    emails: Index,
 }
 
 /// The fields are in Daya's key order.
@@ -63,7 +64,7 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let (customers, skip) = (&state.customers, skipped(page, limit));
     let (data, total) = match email(query).filter(|email| !email.is_empty()) {
         Some(email) => {
-            let found = state.emails.get(&*email).map(|slot| &customers[*slot]);
+            let found = state.holder_of(&email).map(|slot| &customers[slot]);
             (found.into_iter().skip(skip).collect(), found.iter().len())
         }
         None => (
@@ -80,8 +81,8 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let (email, first_name, last_name) = (email(body), body.owned("first_name"), body.owned("last_name"));
     if let Some(email) = &email {
         state.check_free(email, Some(slot))?;
-        state.emails.swap_remove(&*state.customers[slot].email);
-        state.emails.insert((**email).into(), slot);
+        state.emails.remove(&state.customers[slot].email, slot);
+        state.emails.insert(email, slot);
     }
     state.customers.update(slot, |customer| {
         if email.is_some() || first_name.is_some() || last_name.is_some() {
@@ -131,7 +132,7 @@ impl Customer {
 
 impl State {
     pub fn new(mode: Mode) -> State {
-        State { mode, customers: Collection::default(), emails: Unique::default() }
+        State { mode, customers: Collection::default(), emails: Index::default() }
     }
 
     /// The customer that the call's path names.
@@ -140,10 +141,14 @@ impl State {
         self.customers.find(&lowercase(call.param(0))).ok_or_else(|| NOT_FOUND.because(why))
     }
 
+    fn holder_of(&self, email: &str) -> Option<Slot> {
+        self.emails.find(email, |slot| *self.customers[slot].email == *email)
+    }
+
     fn check_free(&self, email: &str, own: Option<Slot>) -> Result<(), Refusal> {
-        match self.emails.get(email) {
-            Some(holder) if Some(*holder) != own => {
-                let holder = &self.customers[*holder].id;
+        match self.holder_of(email) {
+            Some(holder) if Some(holder) != own => {
+                let holder = &self.customers[holder].id;
                 Err(CONFLICT
                     .because(format!("email must be unique, and {email} belongs to customer {holder}")))
             }
@@ -153,9 +158,8 @@ impl State {
 
     fn insert(&mut self, customer: Customer) -> Result<Slot, Refusal> {
         self.check_free(&customer.email, None)?;
-        let email = (*customer.email).into();
         let slot = self.customers.insert(customer);
-        self.emails.insert(email, slot);
+        self.emails.insert(&self.customers[slot].email, slot);
         Ok(slot)
     }
 }
@@ -208,17 +212,17 @@ impl Record for Customer {
     }
 
     fn weight(&self) -> usize {
-        INDEX_WEIGHT + 128 + 2 * self.email.len() + text_weight(self.names())
+        INDEX_WEIGHT + 128 + self.email.len() + text_weight(self.names())
     }
 }
 
 impl Listed for Customer {
-    fn email(&self) -> Option<&str> {
-        Some(&self.email)
+    fn email(&self) -> Option<Cow<'_, str>> {
+        Some(Cow::Borrowed(&self.email))
     }
 
-    fn names(&self) -> [Option<&str>; 2] {
-        [self.first_name.as_deref(), self.last_name.as_deref()]
+    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
+        [&self.first_name, &self.last_name].map(|name| name.as_deref().map(Cow::from))
     }
 
     fn verification(&self) -> Option<&'static str> {

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::customers::State;
 use super::errors::{BAD_REQUEST, CONFLICT, VALIDATION};
 use crate::kit::call::Call;
-use crate::kit::collection::Slot;
+use crate::kit::index::Slot;
 use crate::kit::json::{self, Fields};
 use crate::kit::limits::MIB;
 use crate::kit::operation::Outcome;

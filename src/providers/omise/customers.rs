@@ -1,5 +1,7 @@
 //! Omise customers: nothing is unique, metadata is merged, and a token's card becomes the default.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use serde_json::Value;
 
@@ -9,7 +11,8 @@ use super::lists::List;
 use super::state::{self, State};
 use super::{events, tokens};
 use crate::kit::call::Call;
-use crate::kit::collection::{Record, Slot, text_weight};
+use crate::kit::collection::{Record, text_weight};
+use crate::kit::index::Slot;
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::Outcome;
 use crate::kit::refusal::{FIXTURE, Refusal};
@@ -246,12 +249,12 @@ impl Record for Customer {
 }
 
 impl Listed for Customer {
-    fn email(&self) -> Option<&str> {
-        self.email.as_deref()
+    fn email(&self) -> Option<Cow<'_, str>> {
+        self.email.as_deref().map(Cow::from)
     }
 
-    fn names(&self) -> [Option<&str>; 2] {
-        [self.description.as_deref(), None]
+    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
+        [self.description.as_deref().map(Cow::from), None]
     }
 
     fn verification(&self) -> Option<&'static str> {

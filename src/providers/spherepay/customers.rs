@@ -1,5 +1,7 @@
 //! SpherePay customers: individuals and businesses. Replies never show an address or a tax number.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -218,15 +220,16 @@ impl Record for Customer {
 }
 
 impl Listed for Customer {
-    fn email(&self) -> Option<&str> {
-        Some(&self.email)
+    fn email(&self) -> Option<Cow<'_, str>> {
+        Some(Cow::Borrowed(&self.email))
     }
 
-    fn names(&self) -> [Option<&str>; 2] {
-        match self.kind {
-            Kind::Individual => [self.first_name.as_deref(), self.last_name.as_deref()],
-            Kind::Business => [self.business_legal_name.as_deref(), self.business_trade_name.as_deref()],
-        }
+    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
+        let names = match self.kind {
+            Kind::Individual => [&self.first_name, &self.last_name],
+            Kind::Business => [&self.business_legal_name, &self.business_trade_name],
+        };
+        names.map(|name| name.as_deref().map(Cow::from))
     }
 
     fn verification(&self) -> Option<&'static str> {

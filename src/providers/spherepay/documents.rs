@@ -55,7 +55,7 @@ pub fn upload(state: &mut State, call: &mut Call<'_>) -> Outcome {
         "fileName": file["name"],
         "fileSize": size,
         "mimeType": format,
-        "createdAt": call.now.to_millis_string(),
+        "createdAt": call.now.millis_text(),
     })))
 }
 

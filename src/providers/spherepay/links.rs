@@ -57,7 +57,7 @@ fn issue(state: &mut State, call: &mut Call<'_>, kind: Kind, url_field: &str) ->
     let url = format!("{scheme}://{host}/spherepay/hosted/{}/{account}/{id}", call.mode.name());
     let expires_at = call.now.plus(LIFETIME);
     state.links.insert(Link { id, customer: call.param(0).into(), kind, expires_at });
-    Ok(json::render(&json!({url_field: url, "expiresAt": expires_at.to_millis_string()})))
+    Ok(json::render(&json!({url_field: url, "expiresAt": expires_at.millis_text()})))
 }
 
 pub fn open(state: &mut State, call: &mut Call<'_>) -> Outcome {

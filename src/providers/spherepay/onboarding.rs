@@ -65,7 +65,7 @@ pub fn send_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let slot = state.find(call.param(0))?;
     let expires_at = call.now.plus(CODE_LIFETIME);
     state.customers.update(slot, |customer| *customer.progress.channel(call.input()).0 = Some(expires_at));
-    Ok(json::render(&json!({"customerId": call.param(0), "expiresAt": expires_at.to_millis_string()})))
+    Ok(json::render(&json!({"customerId": call.param(0), "expiresAt": expires_at.millis_text()})))
 }
 
 pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
@@ -84,7 +84,7 @@ pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
             }
             Some(_) => (*expires_at, *verified) = (None, true),
         }
-        Ok(json::render(&json!({"customerId": customer.id, "verifiedAt": call.now.to_millis_string()})))
+        Ok(json::render(&json!({"customerId": customer.id, "verifiedAt": call.now.millis_text()})))
     })
 }
 

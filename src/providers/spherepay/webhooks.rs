@@ -50,7 +50,7 @@ pub fn announce(customer: &Customer, previous: Option<(Status, Time)>, call: &mu
             "id": id,
             "type": name,
             "apiVersion": "v2",
-            "originalCreateDate": now.to_millis_string(),
+            "originalCreateDate": now.millis_text(),
             "livemode": livemode,
             "sequence": customer.progress.sequence,
             "data": {
@@ -59,9 +59,9 @@ pub fn announce(customer: &Customer, previous: Option<(Status, Time)>, call: &mu
                 "applicationId": format!("application_{}", Ids::new(0, account, 0).draw().hex(32)),
                 "verificationProfile": customer.profile_name(),
                 "previousStatus": previous.map(|(status, _)| status),
-                "previousStatusAt": previous.map(|(_, at)| at.to_millis_string()),
+                "previousStatusAt": previous.map(|(_, at)| at.millis_text()),
                 "status": customer.status(),
-                "statusAt": now.to_millis_string(),
+                "statusAt": now.millis_text(),
             },
         });
         Event::new(id, name, now, &envelope)

@@ -1,17 +1,19 @@
 //! 0Gate customers: unique by email and external id, and deleted softly.
 
+use std::borrow::Cow;
+
 use bytes::Bytes;
-use compact_str::CompactString;
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::errors::{ALREADY_EXISTS, NOT_FOUND};
 use super::state::{self, State};
-use crate::kit::call::{Call, Mode};
-use crate::kit::collection::{Collection, INDEX_WEIGHT, Record, Slot, Unique};
+use crate::kit::call::Call;
+use crate::kit::collection::{Collection, Record};
+use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::Outcome;
 use crate::kit::refusal::Refusal;
+use crate::kit::rendered::{self, object};
 use crate::kit::store::{Listed, Saved, lowercase};
 use crate::kit::time::Time;
 use crate::kit::violation::shorten;
@@ -20,41 +22,16 @@ use crate::kit::violation::shorten;
 pub struct Customers {
     pub records: Collection<Customer>,
     /// In lower case. Deleted customers stay in both indexes: their values remain reserved.
-    emails: Unique,
-    external_ids: Unique,
+    emails: Index,
+    external_ids: Index,
 }
 
 /// A customer is kept as the bytes of its object. Reads, replays and the journal all share them.
 #[derive(Clone)]
 pub struct Customer {
     json: Bytes,
-    id: CompactString,
     created_at: Time,
     deleted_at: Option<Time>,
-    // Copies, for the console's search.
-    email: CompactString,
-    names: [Option<CompactString>; 2],
-    kyc_status: &'static str,
-}
-
-/// The fields are in 0Gate's key order.
-#[derive(Serialize)]
-struct Object<'a> {
-    id: &'a str,
-    object: &'static str,
-    partner_id: &'a str,
-    mode: Mode,
-    livemode: bool,
-    external_id: Option<&'a str>,
-    email: &'a str,
-    phone: Option<&'a str>,
-    first_name: Option<&'a str>,
-    last_name: Option<&'a str>,
-    country_code: Option<&'a str>,
-    kyc_status: &'static str,
-    metadata: &'a Value,
-    created_at: Time,
-    updated_at: Time,
 }
 
 pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
@@ -67,12 +44,12 @@ pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
 }
 
 pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let Customers { records, emails, external_ids } = &state.customers;
-    let query = call.input();
+    let (customers, query) = (&state.customers, call.input());
+    let records = &customers.records;
     let limit = query.count("limit").unwrap_or(10);
     let places = state::after_cursor(records, call)?;
-    let by_email = query.text("email").map(|email| emails.get(&*lowercase(email)));
-    let by_external_id = query.text("external_id").map(|id| external_ids.get(id));
+    let by_email = query.text("email").map(|email| customers.with_email(&lowercase(email)));
+    let by_external_id = query.text("external_id").map(|id| customers.with_external_id(id));
     let only = match (by_email, by_external_id) {
         (None, None) => {
             let newest_first = records.at(records.listed().range(places).rev(), 0);
@@ -81,7 +58,7 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
         (Some(found), Some(other)) => found.filter(|_| found == other),
         (Some(found), None) | (None, Some(found)) => found,
     };
-    let only = only.filter(|slot| places.contains(&records.place(**slot))).map(|slot| &records[*slot]);
+    let only = only.filter(|slot| places.contains(&records.place(*slot))).map(|slot| &records[slot]);
     Ok(state::list(
         "/v1/customers",
         limit,
@@ -119,46 +96,39 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
 fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
     let body = call.input();
     let partner_id = state.partner_id(call);
-    let Customers { records, emails, external_ids } = &mut state.customers;
+    let customers = &mut state.customers;
     let email = body.text("email").unwrap_or_default();
     let folded = lowercase(email);
-    if emails.contains_key(&*folded) {
+    if customers.with_email(&folded).is_some() {
         return Err(taken("email", email));
     }
     let external_id = body.text("external_id");
-    if let Some(id) = external_id.filter(|id| external_ids.contains_key(*id)) {
+    if let Some(id) = external_id.filter(|id| customers.with_external_id(id).is_some()) {
         return Err(taken("external_id", id));
     }
-    let id = records.claim_id(body, || call.ids.draw().hex(24))?;
+    let id = customers.records.claim_id(body, || call.ids.draw().hex(24))?;
     let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
-    let object = Object {
-        id: &id,
-        object: "customer",
-        partner_id: &partner_id,
-        mode: call.mode,
-        livemode: call.mode.is_live(),
-        external_id,
-        email,
-        phone: body.text("phone"),
-        first_name: body.text("first_name"),
-        last_name: body.text("last_name"),
-        country_code: body.text("country_code"),
-        kyc_status: kyc_status(body.field("sandbox").text("verification").or(body.text("kyc_status"))),
-        metadata: json::object_or_empty(body.field("metadata")),
-        created_at,
-        updated_at: body.time("updated_at").unwrap_or(created_at),
+    let (created, updated) = (created_at.text(), body.time("updated_at").map(Time::text));
+    let json = object! {
+        "id": &*id,
+        "object": "customer",
+        "partner_id": &*partner_id,
+        "mode": call.mode.name(),
+        "livemode": call.mode.is_live(),
+        "external_id": external_id,
+        "email": email,
+        "phone": body.text("phone"),
+        "first_name": body.text("first_name"),
+        "last_name": body.text("last_name"),
+        "country_code": body.text("country_code"),
+        "kyc_status": kyc_status(body.field("sandbox").text("verification").or(body.text("kyc_status"))),
+        "metadata": json::object_or_empty(body.field("metadata")),
+        "created_at": &*created,
+        "updated_at": updated.as_deref().unwrap_or(&created),
     };
-    let slot = records.insert(Customer {
-        json: json::render(&object),
-        id: object.id.into(),
-        created_at,
-        deleted_at: None,
-        email: email.into(),
-        names: [object.first_name, object.last_name].map(|name| name.map(Into::into)),
-        kyc_status: object.kyc_status,
-    });
-    emails.insert(folded.into(), slot);
-    external_ids.extend(external_id.map(|id| (id.into(), slot)));
+    let slot = customers.records.insert(Customer { json: json.into(), created_at, deleted_at: None });
+    customers.emails.insert(&folded, slot);
+    external_id.into_iter().for_each(|id| customers.external_ids.insert(id, slot));
     Ok(slot)
 }
 
@@ -185,6 +155,15 @@ fn no_such_customer(id: &str) -> Refusal {
 }
 
 impl Customers {
+    fn with_email(&self, folded: &str) -> Option<Slot> {
+        let has_it = |slot| self.records[slot].email().is_some_and(|email| lowercase(&email) == folded);
+        self.emails.find(folded, has_it)
+    }
+
+    fn with_external_id(&self, id: &str) -> Option<Slot> {
+        self.external_ids.find(id, |slot| self.records[slot].text("external_id").as_deref() == Some(id))
+    }
+
     fn living(&self, id: &str) -> Result<Slot, Refusal> {
         let slot = self.records.find(id).ok_or_else(|| no_such_customer(id))?;
         match self.records[slot].deleted_at {
@@ -204,8 +183,6 @@ impl Customers {
             object["updated_at"] = json!(call.now.whole_seconds());
         }
         self.records.update(slot, |customer| {
-            customer.names = ["first_name", "last_name"].map(|name| object.text(name).map(Into::into));
-            customer.kyc_status = kyc_status(object.text("kyc_status"));
             customer.json = json::render(&object);
             Ok(customer.json.clone())
         })
@@ -229,11 +206,17 @@ impl Customer {
     pub fn object(&self) -> Value {
         serde_json::from_slice(&self.json).unwrap_or_default()
     }
+
+    fn text(&self, name: &str) -> Option<Cow<'_, str>> {
+        rendered::text(&self.json, name)
+    }
 }
 
 impl Record for Customer {
     fn id(&self) -> &str {
-        &self.id
+        // The id is the first field, and its schema allows nothing that needs an escape.
+        let rest = &self.json[r#"{"id":""#.len()..];
+        std::str::from_utf8(&rest[..memchr::memchr(b'"', rest).unwrap_or(0)]).unwrap_or_default()
     }
 
     fn created_at(&self) -> Time {
@@ -241,20 +224,20 @@ impl Record for Customer {
     }
 
     fn weight(&self) -> usize {
-        2 * INDEX_WEIGHT + self.json.len() + 2 * self.email.len()
+        2 * INDEX_WEIGHT + self.json.len()
     }
 }
 
 impl Listed for Customer {
-    fn email(&self) -> Option<&str> {
-        Some(&self.email)
+    fn email(&self) -> Option<Cow<'_, str>> {
+        self.text("email")
     }
 
-    fn names(&self) -> [Option<&str>; 2] {
-        self.names.each_ref().map(Option::as_deref)
+    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
+        ["first_name", "last_name"].map(|name| self.text(name))
     }
 
     fn verification(&self) -> Option<&'static str> {
-        Some(self.kyc_status)
+        Some(kyc_status(self.text("kyc_status").as_deref()))
     }
 }

@@ -62,7 +62,7 @@ pub static PROVIDER: Provider = Provider {
     new_store: |_| Box::<state::State>::default(),
     borrows: |_| None,
     errors: errors::ERRORS,
-    request_id: |draw, mode| format!("req_{}_{:012}", mode.name(), draw.below(1_000_000_000_000)),
+    request_id: |draw, mode| draw.decimal(if mode.is_live() { "req_live_" } else { "req_test_" }, 12),
     sends_request_id: true,
     headers: &HEADERS,
     webhooks: webhooks::WEBHOOKS,

@@ -97,14 +97,15 @@ impl Exchange<'_> {
 
         if let Some(label) = label {
             let replay = Replay {
+                label: label.as_str().into(),
                 fingerprint,
-                spelling: Some(work.spelling()),
+                spelling: work.spelling(),
                 status: operation.status,
                 body: body.clone(),
                 stored_at: now,
                 entry: self.entry.id,
             };
-            state.world.replays.insert(label, replay);
+            state.world.replays.insert(replay);
         }
         self.entry.committed = !operation.is_read() || operation.access == Access::Link;
         if self.entry.committed {

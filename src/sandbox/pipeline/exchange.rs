@@ -140,7 +140,7 @@ impl<'a> Exchange<'a> {
         let repeated = work.label.as_ref().ok().and_then(Option::as_ref).and_then(|label| {
             let state = self.account.lock();
             let first = state.world.replays.get(label, self.entry.at)?;
-            (first.spelling == Some(work.spelling())).then_some(first.fingerprint)
+            (first.spelling == work.spelling()).then_some(first.fingerprint)
         });
         self.entry.fingerprint = Some(repeated.unwrap_or_else(|| work.fingerprint()));
     }
