@@ -94,7 +94,7 @@ fn text_line(account: &str, entry: &Entry) -> String {
         _ => write!(line, " --- "),
     };
     let provider = entry.provider.map_or("-", |provider| provider.name);
-    let (url, account) = (entry.url(), if account.is_empty() { "-" } else { account });
+    let (url, account) = (entry.sent.url(), if account.is_empty() { "-" } else { account });
     for word in [entry.method.as_str(), &one_line(clip(&url)), provider, &one_line(account)] {
         line += word;
         line += " ";
@@ -118,7 +118,7 @@ fn json_line(account: &str, entry: &Entry) -> String {
         "account": Some(account).filter(|name| !name.is_empty()),
         "provider": entry.provider.map(|provider| provider.name),
         "method": shorten(entry.method.as_str()),
-        "path": clip(&entry.url()),
+        "path": clip(&entry.sent.url()),
         "status": entry.status(),
         "outcome": entry.outcome,
         "duration_ms": entry.duration.as_micros() as f64 / 1000.0,

@@ -6,7 +6,7 @@ use hyper::http::uri::Authority;
 use sha2::{Digest, Sha256};
 
 use super::{Control, Error};
-use crate::kit::provider::{authorization, host};
+use crate::kit::headers::{authorization, host};
 use crate::sandbox::webhooks::loopback_addresses;
 
 pub fn check_origin(control: &Control, request: &Parts) -> Result<(), Error> {

@@ -5,6 +5,7 @@ pub mod catalogue;
 pub mod collection;
 pub mod decode;
 pub mod form;
+pub mod headers;
 pub mod ids;
 pub mod index;
 pub mod json;

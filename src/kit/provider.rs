@@ -4,9 +4,7 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use bytes::Bytes;
-use hyper::Method;
-use hyper::header::{AUTHORIZATION, AsHeaderName, HOST, HeaderMap, HeaderName, HeaderValue};
-use hyper::http::request::Parts;
+use hyper::header::{HeaderMap, HeaderName, HeaderValue};
 use serde_json::Value;
 
 use super::call::Mode;
@@ -121,33 +119,4 @@ impl Provider {
     pub fn refuse(&self, failure: Failure, why: impl Into<String>) -> Refusal {
         (self.errors.refuse)(failure, why.into())
     }
-}
-
-/// A header's value, when it is there and is UTF-8.
-pub fn header(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
-    std::str::from_utf8(headers.get(name)?.as_bytes()).ok()
-}
-
-/// The host that a request was sent to. HTTP/2 has it in the target instead of a header.
-pub fn host(request: &Parts) -> Option<&str> {
-    header(&request.headers, HOST).or(request.uri.authority().map(|authority| authority.as_str()))
-}
-
-/// The method to route by. HEAD runs as GET, and hyper leaves the body out.
-pub fn routed_method(request: &Parts) -> &str {
-    if request.method == Method::HEAD { "GET" } else { request.method.as_str() }
-}
-
-/// What follows `scheme` in the `Authorization` header.
-pub fn authorization<'a>(headers: &'a HeaderMap, scheme: &str) -> Result<&'a str, String> {
-    let value = header(headers, AUTHORIZATION).ok_or("the Authorization header is missing")?;
-    match value.split_once(' ') {
-        Some((sent, rest)) if sent.eq_ignore_ascii_case(scheme) => Ok(rest),
-        _ => Err(format!("the Authorization header must be {scheme}, a space and the key")),
-    }
-}
-
-/// A header of a provider's `headers` table. The name is in lower case.
-pub const fn fixed(name: &'static str, value: &'static str) -> (HeaderName, HeaderValue) {
-    (HeaderName::from_static(name), HeaderValue::from_static(value))
 }

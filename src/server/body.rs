@@ -13,8 +13,8 @@ use hyper::body::{Body, Frame, Incoming, SizeHint};
 use hyper::header::{CONTENT_ENCODING, CONTENT_LENGTH, EXPECT, HeaderMap};
 use tokio::time::{Instant, timeout, timeout_at};
 
+use crate::kit::headers;
 use crate::kit::limits::{KIB, MIB};
-use crate::kit::provider::header;
 use crate::kit::refusal::Failure;
 use crate::kit::violation::shorten;
 use crate::sandbox::pipeline::BodyError;
@@ -62,7 +62,7 @@ pub async fn read(
         }
     }
     let body = if joined.is_empty() { first } else { joined.freeze() };
-    let codings = header(headers, CONTENT_ENCODING).filter(|_| !body.is_empty());
+    let codings = headers::text(headers, &CONTENT_ENCODING).filter(|_| !body.is_empty());
     codings
         .into_iter()
         .flat_map(|list| list.rsplit(','))

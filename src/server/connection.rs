@@ -27,29 +27,32 @@ const PREFACE: &[u8; 3] = b"PRI";
 pub async fn serve(stream: TcpStream, app: Arc<App>, _permit: OwnedSemaphorePermit) {
     let activity = Arc::new(Activity::default());
     let peer = Peer { id: app.last_connection.fetch_add(1, Relaxed), opened: uptime(), secure: false };
-    let speak = async {
-        stream.set_nodelay(true)?;
-        let mut opening = [0; PREFACE.len()];
-        stream.peek(&mut opening).await?;
-        let socket = Socket::new(stream, activity.clone());
-        // A TLS port also hears plain HTTP, to answer health checks and to say what it wants.
-        match app.tls.as_ref().filter(|_| opening[0] == HANDSHAKE) {
-            Some(acceptor) => {
-                let secured = Box::pin(acceptor.accept(socket)).await?;
-                activity.partial.store(false, Relaxed);
-                let http2 = secured.get_ref().1.alpn_protocol() == Some(b"h2");
-                Box::pin(speak_http(secured, http2, &app, &activity, Peer { secure: true, ..peer })).await;
-            }
-            None => speak_http(socket, opening == *PREFACE, &app, &activity, peer).await,
-        }
-        std::io::Result::Ok(())
-    };
+    // The talking is a task of its own, so that a request wakes none of the watching.
+    let mut talk = tokio::spawn(speak(stream, app.clone(), activity.clone(), peer));
     tokio::select! {
-        biased;
-        _ = speak => {}
+        _ = &mut talk => {}
         () = activity.on_reset.notified() => {}
         () = watch(&activity, app.limits, app.tls.is_none()) => {}
     }
+    talk.abort();
+}
+
+async fn speak(stream: TcpStream, app: Arc<App>, activity: Arc<Activity>, peer: Peer) -> std::io::Result<()> {
+    stream.set_nodelay(true)?;
+    let mut opening = [0; PREFACE.len()];
+    stream.peek(&mut opening).await?;
+    let socket = Socket::new(stream, activity.clone());
+    // A TLS port also hears plain HTTP, to answer health checks and to say what it wants.
+    match app.tls.as_ref().filter(|_| opening[0] == HANDSHAKE) {
+        Some(acceptor) => {
+            let secured = Box::pin(acceptor.accept(socket)).await?;
+            activity.partial.store(false, Relaxed);
+            let http2 = secured.get_ref().1.alpn_protocol() == Some(b"h2");
+            Box::pin(speak_http(secured, http2, &app, &activity, Peer { secure: true, ..peer })).await;
+        }
+        None => speak_http(socket, opening == *PREFACE, &app, &activity, peer).await,
+    }
+    Ok(())
 }
 
 async fn speak_http(

@@ -11,6 +11,7 @@ use hyper::http::request::Parts;
 use hyper::{Method, Response, StatusCode};
 
 use crate::control::{Error, is_local_origin};
+use crate::kit::headers;
 
 const EXPOSED: &str =
     "X-Request-Id, Retry-After, Omise-Version, Sandbox-Replayed, Sandbox-Fault, Sandbox-Why";
@@ -42,7 +43,8 @@ pub fn preflight(request: &Parts) -> Option<Response<Bytes>> {
 
 /// Lets a local page read a response. Returns whether the request came from one.
 pub fn allow(request: &Parts, headers: &mut HeaderMap) -> bool {
-    let local = request.headers.get(ORIGIN).filter(|origin| origin.to_str().is_ok_and(is_local_origin));
+    let local =
+        headers::find(&request.headers, &ORIGIN).filter(|origin| origin.to_str().is_ok_and(is_local_origin));
     if let Some(origin) = local {
         headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
         headers.insert(ACCESS_CONTROL_ALLOW_CREDENTIALS, HeaderValue::from_static("true"));

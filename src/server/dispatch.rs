@@ -1,5 +1,6 @@
 //! Sends each request to the control API or to a provider.
 
+use std::pin::pin;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -11,9 +12,9 @@ use hyper::{Method, Request, Response};
 use super::body::{self, Outgoing};
 use super::{App, cors};
 use crate::control::{self, Admission, Error};
+use crate::kit::headers;
 use crate::kit::limits::BODY_BYTES;
 use crate::kit::operation::tidy_path;
-use crate::kit::provider::header;
 use crate::kit::refusal::Failure;
 use crate::sandbox::pipeline::{Peer, Reply, Route};
 
@@ -39,7 +40,7 @@ pub async fn respond(app: &Arc<App>, request: Request<Incoming>, peer: Peer) -> 
     }
 
     let route = Route::find(&request, &path, app.root);
-    let body = body::read(incoming, &request.headers, route.body_limit(), app.limits.trickle);
+    let body = pin!(body::read(incoming, &request.headers, route.body_limit(), app.limits.trickle));
     let mut response = match app.control.sandbox.serve(&route, &request, peer, body).await {
         Reply::Whole(response) => response.map(Outgoing::whole),
         Reply::Truncated(response) => Outgoing::truncate(response),
@@ -51,7 +52,8 @@ pub async fn respond(app: &Arc<App>, request: Request<Incoming>, peer: Peer) -> 
 
 /// A person who opens the sandbox's address is shown the way, and leaves nothing in the journal.
 fn browser_at_root(request: &Parts, path: &str) -> Option<Response<Bytes>> {
-    let wants_page = || header(&request.headers, ACCEPT).is_some_and(|accept| accept.contains("text/html"));
+    let wants_page =
+        || headers::text(&request.headers, &ACCEPT).is_some_and(|accept| accept.contains("text/html"));
     (request.method == Method::GET && (path == "/" && wants_page() || path == "/favicon.ico"))
         .then(control::signpost)
 }

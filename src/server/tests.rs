@@ -80,7 +80,8 @@ fn a_panic_in_a_handler_is_a_500_and_its_account_lives_on() {
     let (request, ()) = request.body(()).unwrap().into_parts();
     let route = Route { operation: Some(&BROKEN), ..Route::find(&request, "/v1/customers", None) };
     let peer = Peer { id: 0, opened: Duration::ZERO, secure: false };
-    let reply = server.sandbox().serve(&route, &request, peer, async { Ok(Bytes::new()) }).now_or_never();
+    let reply =
+        server.sandbox().serve(&route, &request, peer, std::future::ready(Ok(Bytes::new()))).now_or_never();
     assert!(matches!(reply, Some(Reply::Whole(response)) if response.status() == 500));
     assert!(hear(send(&server, &list("demo", ""))).contains("kari@example.com"));
 }

@@ -11,14 +11,16 @@ use bytes::Bytes;
 use hyper::header::{HeaderMap, HeaderName, HeaderValue};
 
 use crate::kit::call::Mode;
+use crate::kit::headers::{self, fixed};
 use crate::kit::limits::UPLOAD_BYTES;
 use crate::kit::operation::{Access, Action, Idempotency, Input, Operation, Output, Section, handler};
-use crate::kit::provider::{Keys, Provider, Rate, Replay, Scheme, fixed, header};
+use crate::kit::provider::{Keys, Provider, Rate, Replay, Scheme};
 use crate::kit::schema::{Bundle, bundle};
 use crate::kit::time::MINUTE;
 
 const PREFIXES: &[(&str, Mode)] = &[("sk_sandbox_", Mode::Test), ("sk_live_", Mode::Live)];
 
+static API_KEY: HeaderName = HeaderName::from_static("x-api-key");
 static SCHEMAS: Bundle = bundle!("daya": "fields", "requests", "responses", "fixtures");
 static HEADERS: [(HeaderName, HeaderValue); 1] = [fixed("content-type", "application/json")];
 
@@ -27,7 +29,7 @@ pub static PROVIDER: Provider = Provider {
     title: "Daya",
     api_version: "v1",
     claims_root: |path, headers| {
-        path == "/health" || path.starts_with("/v1/") && headers.contains_key("x-api-key")
+        path == "/health" || path.starts_with("/v1/") && headers::find(headers, &API_KEY).is_some()
     },
     root_rule: "paths that start /v1/ with an X-Api-Key header, and /health",
     keys: Keys {
@@ -117,7 +119,7 @@ const OPERATIONS: &[Operation] = &[
 ];
 
 fn api_key(headers: &HeaderMap, _: Access) -> Result<Cow<'_, str>, String> {
-    let key = header(headers, "x-api-key").ok_or("the X-Api-Key header is missing")?;
+    let key = headers::text(headers, &API_KEY).ok_or("the X-Api-Key header is missing")?;
     if !PREFIXES.iter().any(|(prefix, _)| key.starts_with(prefix)) {
         return Err("the key must start with sk_sandbox_ or sk_live_".to_owned());
     }

@@ -20,9 +20,10 @@ use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
 use hyper::header::{HeaderMap, HeaderName, HeaderValue};
 
 use crate::kit::call::Mode;
+use crate::kit::headers::{authorization, fixed};
 use crate::kit::json::Fields;
 use crate::kit::operation::{Access, Idempotency, Input, Operation, Output, Section, handler};
-use crate::kit::provider::{Keys, Provider, Replay, Scheme, authorization, fixed};
+use crate::kit::provider::{Keys, Provider, Replay, Scheme};
 use crate::kit::schema::{Bundle, bundle};
 
 const VERSION: &str = "2019-05-29";

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use hyper::HeaderMap;
+use hyper::header::{HeaderMap, HeaderName};
 use serde_json::Value;
 
 use super::VERSION;
@@ -12,15 +12,16 @@ use super::events::Event;
 use super::tokens::Token;
 use crate::kit::call::Call;
 use crate::kit::collection::Collection;
+use crate::kit::headers;
 use crate::kit::index::Slot;
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::Operation;
-use crate::kit::provider::header;
 use crate::kit::refusal::Refusal;
 use crate::kit::store::{Page, Store, View};
 use crate::kit::time::Time;
 use crate::kit::violation::either;
 
+static VERSION_HEADER: HeaderName = HeaderName::from_static("omise-version");
 /// Older versions are accepted and answered in the shape of the newest.
 const VERSIONS: [&str; 4] = [VERSION, "2017-11-02", "2015-11-17", "2014-07-27"];
 
@@ -66,7 +67,7 @@ impl Store for State {
         params: &[Cow<'_, str>],
         headers: &HeaderMap,
     ) -> Result<(), Refusal> {
-        if header(headers, "omise-version").is_some_and(|version| !VERSIONS.contains(&version)) {
+        if headers::text(headers, &VERSION_HEADER).is_some_and(|version| !VERSIONS.contains(&version)) {
             return Err(BAD_REQUEST.saying(format!("Omise-Version must be {}", either(VERSIONS))));
         }
         if let (true, [id, card @ ..]) = (operation.path.starts_with("/customers/"), params) {

@@ -16,11 +16,12 @@ use std::borrow::Cow;
 
 use hyper::header::{HeaderMap, HeaderName, HeaderValue};
 
+use crate::kit::headers::{authorization, fixed};
 use crate::kit::limits::UPLOAD_BYTES;
 use crate::kit::operation::{
     Access, Action, Handler, Idempotency, Input, Operation, Output, Section, handler,
 };
-use crate::kit::provider::{Keys, Provider, Rate, Replay, Scheme, authorization, fixed};
+use crate::kit::provider::{Keys, Provider, Rate, Replay, Scheme};
 use crate::kit::schema::{Bundle, bundle};
 use crate::kit::time::SECOND;
 

@@ -12,10 +12,12 @@ use std::borrow::Cow;
 use hyper::header::{HeaderMap, HeaderName};
 
 use crate::kit::call::Mode;
+use crate::kit::headers::{self, authorization, fixed};
 use crate::kit::operation::{Access, Action, Idempotency, Input, Operation, Output, Section, handler};
-use crate::kit::provider::{Keys, Provider, Replay, Scheme, authorization, fixed};
+use crate::kit::provider::{Keys, Provider, Replay, Scheme};
 use crate::kit::schema::{Bundle, bundle};
 
+static API_KEY: HeaderName = HeaderName::from_static("x-api-key");
 static SCHEMAS: Bundle = bundle!("0gate": "fields", "requests", "responses", "fixtures");
 static HEADERS: [(HeaderName, hyper::header::HeaderValue); 1] =
     [fixed("content-type", "application/json; charset=utf-8")];
@@ -24,7 +26,7 @@ pub static PROVIDER: Provider = Provider {
     name: "0gate",
     title: "0Gate",
     api_version: "2026-05-25",
-    claims_root: |path, headers| path.starts_with("/v1/") && !headers.contains_key("x-api-key"),
+    claims_root: |path, headers| path.starts_with("/v1/") && headers::find(headers, &API_KEY).is_none(),
     root_rule: "paths that start /v1/",
     keys: Keys {
         prefixes: &[

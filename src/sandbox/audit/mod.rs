@@ -82,7 +82,7 @@ impl Audit {
     fn check_alone(&mut self, seen: &Seen<'_>) {
         let (headers, operation) = (&seen.request.headers, seen.operation);
         // Node's fetch sends Sec-Fetch-Mode too, but only a browser sends either of these.
-        let from_browser = headers.contains_key(ORIGIN) || headers.contains_key(&FETCH_SITE);
+        let from_browser = headers.keys().any(|name| name == ORIGIN || name == FETCH_SITE);
         let wants_uuid = seen.provider.replay.asks_for_uuid && operation.idempotency != Idempotency::Ignored;
         let not_uuid = |key: &[u8]| !std::str::from_utf8(key).is_ok_and(is_uuid);
         for (broken, rule, what) in [
@@ -110,7 +110,7 @@ impl Audit {
 impl Seen<'_> {
     /// The same for every sending of one request, whatever its idempotency key.
     fn signature(&self) -> u64 {
-        let read = || hash((self.request.uri.path(), self.request.uri.query(), &self.entry.body));
+        let read = || hash((self.request.uri.path(), self.request.uri.query(), self.entry.sent.body()));
         hash((self.provider.name, self.entry.mode, self.entry.fingerprint.unwrap_or_else(read)))
     }
 

@@ -5,15 +5,12 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use hyper::Method;
-use hyper::http::request::Parts;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::mask;
+use super::{Sent, mask};
 use crate::kit::call::Mode;
-use crate::kit::decode::Payload;
 use crate::kit::ids::Draw;
-use crate::kit::json;
 use crate::kit::limits::JOURNAL_BODY_BYTES;
 use crate::kit::operation::{Operation, tidy_path};
 use crate::kit::provider::Provider;
@@ -21,7 +18,7 @@ use crate::kit::time::Time;
 use crate::sandbox::faults::Fault;
 use crate::sandbox::pipeline::{Answer, split_prefix};
 
-/// Cheap to clone. Whatever the client sent has been masked before it gets here.
+/// Cheap to clone.
 #[derive(Clone)]
 pub struct Entry {
     pub id: u64,
@@ -34,11 +31,7 @@ pub struct Entry {
     pub started: Duration,
     pub duration: Duration,
     pub method: Method,
-    /// Lines: the target as it was sent, then `name: value` for each header.
-    /// One allocation holds them all, and pins none of the connection's buffers.
-    pub head: Arc<[u8]>,
-    pub body: Option<Arc<[u8]>>,
-    pub body_bytes: usize,
+    pub sent: Sent,
     /// The same for every attempt at one write.
     pub fingerprint: Option<u64>,
     /// What the request id is spelled from.
@@ -62,48 +55,19 @@ pub enum Outcome {
 }
 
 impl Entry {
-    pub fn head_of(request: &Parts) -> Arc<[u8]> {
-        let mut head = Vec::with_capacity(512);
-        mask::text(request.uri.path_and_query().map_or("", |target| target.as_str()).as_bytes(), &mut head);
-        for (name, value) in &request.headers {
-            head.push(b'\n');
-            head.extend_from_slice(name.as_str().as_bytes());
-            head.extend_from_slice(b": ");
-            mask::header(name.as_str(), value.as_bytes(), &mut head);
-        }
-        head.into()
-    }
-
-    pub fn set_body(&mut self, payload: &Payload<'_>) {
-        self.body_bytes = payload.body.len();
-        if payload.body.is_empty() {
-            return;
-        }
-        // Files are never kept, so of a multipart body the journal gets the decoded fields.
-        let fields = payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok()));
-        let body = fields.as_deref().unwrap_or(&payload.body);
-        let kept = &body[..body.len().min(JOURNAL_BODY_BYTES)];
-        let mut masked = Vec::with_capacity(kept.len());
-        // Masking reads text, and would miss a card number in UTF-16.
-        if kept.contains(&0) {
-            masked.extend_from_slice(b"(binary data)");
-        } else {
-            mask::text(kept, &mut masked);
-        }
-        self.body = Some(masked.into());
-    }
-
-    /// A copy whose response is cut to size, and masked if it may repeat what the client sent.
-    /// A success shares its bytes with the stored reply, and is masked when it is read.
-    pub(super) fn for_keeping(&self) -> Entry {
-        let mut entry = self.clone();
-        if let Some(answer) = &mut entry.answer
+    /// Moves the contents into an entry for the journal. Its response is cut to size, and masked
+    /// if it may repeat what the client sent. A success shares its bytes with the stored reply,
+    /// and is masked when it is read.
+    pub fn take(&mut self) -> Entry {
+        let mut answer = self.answer.take();
+        if let Some(answer) = &mut answer
             && (answer.why.is_some() || answer.body.len() > JOURNAL_BODY_BYTES)
         {
             answer.body =
                 Bytes::from(mask::string(&answer.body[..answer.body.len().min(JOURNAL_BODY_BYTES)]));
         }
-        entry
+        let (sent, fault) = (std::mem::take(&mut self.sent), self.fault.take());
+        Entry { method: self.method.clone(), sent, fault, answer, ..*self }
     }
 
     pub(super) fn weight(&self) -> usize {
@@ -111,23 +75,14 @@ impl Entry {
             .answer
             .as_ref()
             .map_or(0, |answer| answer.body.len() + answer.why.as_deref().map_or(0, str::len));
-        size_of::<Entry>() + self.head.len() + self.body.as_deref().map_or(0, <[u8]>::len) + answer
-    }
-
-    fn lines(&self) -> impl Iterator<Item = std::borrow::Cow<'_, str>> {
-        self.head.split(|byte| *byte == b'\n').map(String::from_utf8_lossy)
+        size_of::<Entry>() + self.sent.weight() + answer
     }
 
     /// The provider's own path, without a prefix or a query.
     pub fn path(&self) -> String {
-        let url = self.url();
+        let url = self.sent.url();
         let path = tidy_path(url.split('?').next().unwrap_or_default());
         split_prefix(&path).map_or(&*path, |(_, own)| own).to_owned()
-    }
-
-    /// The path and query as they were sent.
-    pub fn url(&self) -> std::borrow::Cow<'_, str> {
-        self.lines().next().unwrap_or_default()
     }
 
     pub fn status(&self) -> Option<u16> {
@@ -140,7 +95,7 @@ impl Entry {
 
     pub fn idempotency_key(&self) -> Option<String> {
         let name = self.provider?.replay.header.as_str();
-        self.lines().skip(1).find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(": ")?.to_owned()))
+        self.sent.headers().find_map(|(sent, value)| (sent == name).then(|| value.into_owned()))
     }
 
     /// The cause of a refusal or of a lost reply.
@@ -158,10 +113,9 @@ impl Entry {
     pub fn view(&self, account: &str) -> Value {
         let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
         let mut headers = Map::new();
-        for line in self.lines().skip(1) {
-            let (name, value) = line.split_once(": ").unwrap_or((&line, ""));
-            let earlier = headers.get(name).and_then(Value::as_str).map(|earlier| format!("{earlier}, "));
-            headers.insert(name.to_owned(), (earlier.unwrap_or_default() + value).into());
+        for (name, value) in self.sent.headers() {
+            let earlier = headers.get(&*name).and_then(Value::as_str).map(|earlier| format!("{earlier}, "));
+            headers.insert(name.into_owned(), (earlier.unwrap_or_default() + &value).into());
         }
         let response = self.answer.as_ref().map(|answer| {
             let headers = answer.headers(self);
@@ -177,10 +131,10 @@ impl Entry {
             "at": self.at,
             "method": self.method.as_str(),
             "path": self.path(),
-            "url": self.url(),
+            "url": self.sent.url(),
             "headers": headers,
-            "body": String::from_utf8_lossy(self.body.as_deref().unwrap_or_default()),
-            "body_bytes": self.body_bytes,
+            "body": String::from_utf8_lossy(self.sent.body()),
+            "body_bytes": self.sent.body_bytes,
             "request_id": self.request_id(),
             "idempotency_key": self.idempotency_key(),
             "payload_digest": self.fingerprint.map(|fingerprint| format!("{:08x}", fingerprint >> 32)),

@@ -2,11 +2,13 @@
 
 mod entry;
 pub mod mask;
+mod sent;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 pub use self::entry::{Entry, Outcome};
+pub use self::sent::Sent;
 use super::Sandbox;
 use super::meter::Share;
 use crate::kit::limits::{JOURNAL_BYTES, JOURNAL_BYTES_OVERALL, JOURNAL_ENTRIES, JOURNAL_ENTRIES_OVERALL};
@@ -38,45 +40,37 @@ impl Journal {
         self.position(id).map(|at| &self.entries[at])
     }
 
-    pub(super) fn open(&mut self, entry: Entry) {
-        if self.entries.len() >= JOURNAL_ENTRIES {
-            self.drop_oldest();
-        }
-        self.bytes.set(self.bytes.get() + entry.weight());
-        self.entries.push_back(entry);
-        self.count.set(self.entries.len());
-        self.enforce_bytes();
+    pub(super) fn add(&mut self, entry: Entry) {
+        let bytes = self.bytes.get() + entry.weight();
+        // A request that arrived later may have got here first, on another thread.
+        let later = self.entries.iter().rev().take_while(|other| other.id > entry.id).count();
+        self.entries.insert(self.entries.len() - later, entry);
+        self.shed(JOURNAL_ENTRIES, bytes);
     }
 
     /// Brings an entry up to date, unless it has been dropped or cleared meanwhile.
-    pub(super) fn update(&mut self, entry: &Entry) {
+    pub(super) fn update(&mut self, entry: Entry) {
         if let Some(at) = self.position(entry.id) {
-            let entry = entry.for_keeping();
-            self.bytes.set(self.bytes.get() + entry.weight() - self.entries[at].weight());
+            let bytes = self.bytes.get() + entry.weight() - self.entries[at].weight();
             self.entries[at] = entry;
-            self.enforce_bytes();
+            self.shed(JOURNAL_ENTRIES, bytes);
         }
     }
 
     fn position(&self, id: u64) -> Option<usize> {
-        match self.entries.back() {
-            Some(newest) if newest.id == id => Some(self.entries.len() - 1),
-            _ => self.entries.binary_search_by_key(&id, |entry| entry.id).ok(),
-        }
+        self.entries.binary_search_by_key(&id, |entry| entry.id).ok()
     }
 
-    fn enforce_bytes(&mut self) {
-        while self.bytes.get() > JOURNAL_BYTES {
-            self.drop_oldest();
-        }
-    }
-
-    fn drop_oldest(&mut self) {
-        if let Some(oldest) = self.entries.pop_front() {
+    /// Drops the oldest entries until at most `most` remain and they fit. `bytes` is what all weigh now.
+    fn shed(&mut self, most: usize, mut bytes: usize) {
+        while (self.entries.len() > most || bytes > JOURNAL_BYTES)
+            && let Some(oldest) = self.entries.pop_front()
+        {
             self.dropped += 1;
-            self.count.set(self.entries.len());
-            self.bytes.set(self.bytes.get() - oldest.weight());
+            bytes -= oldest.weight();
         }
+        self.count.set(self.entries.len());
+        self.bytes.set(bytes);
     }
 
     /// Orders journals for trimming: the fullest first, and of equals the one with the oldest entry.
@@ -101,7 +95,7 @@ impl Sandbox {
         while over(9) {
             let Some((_, index)) = fullest.pop() else { break };
             let journal = &mut accounts[index].lock().journal;
-            journal.drop_oldest();
+            journal.shed(journal.entries.len().saturating_sub(1), journal.bytes.get());
             journal.entries.shrink_to(2 * journal.entries.len());
             fullest.extend(journal.claim().map(|claim| (claim, index)));
         }

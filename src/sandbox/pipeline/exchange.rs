@@ -15,10 +15,10 @@ use super::work::Work;
 use super::{Answer, BodyError, Peer, Route};
 use crate::kit::call::Mode;
 use crate::kit::decode::Payload;
+use crate::kit::headers;
 use crate::kit::ids::Stream;
 use crate::kit::json;
 use crate::kit::operation::Access;
-use crate::kit::provider::header;
 use crate::kit::refusal::{ErrorKind, Failure, Refusal};
 use crate::kit::violation::summary;
 use crate::sandbox::Sandbox;
@@ -26,7 +26,7 @@ use crate::sandbox::account::{Account, State};
 use crate::sandbox::audit::Seen;
 use crate::sandbox::clock::uptime;
 use crate::sandbox::faults::{self, Fault, Fired, Target};
-use crate::sandbox::journal::{Entry, Outcome};
+use crate::sandbox::journal::{Entry, Outcome, Sent};
 use crate::sandbox::limiter::Limit;
 
 static FAULT: HeaderName = HeaderName::from_static("sandbox-fault");
@@ -39,8 +39,11 @@ pub struct Exchange<'a> {
     pub(super) peer: Peer,
     pub(super) account: Arc<Account>,
     pub(super) epoch: u64,
-    /// The journal has a copy, which is brought up to date at each pause and at the end.
+    /// It goes to the journal at the end, and a copy goes ahead of it before any wait.
     pub(super) entry: Entry,
+    in_journal: bool,
+    /// The idempotency key as it was sent.
+    key: Option<&'a [u8]>,
     /// The account's steady time on arrival.
     arrived: Duration,
     bad_key: Option<Refusal>,
@@ -49,7 +52,7 @@ pub struct Exchange<'a> {
 }
 
 impl<'a> Exchange<'a> {
-    /// Authenticates a request and enters it in the journal, before its body has been read.
+    /// Authenticates a request and gives it its place in the journal, before its body has been read.
     pub fn arrive(
         sandbox: &'a Sandbox,
         route: &'a Route<'a>,
@@ -62,7 +65,8 @@ impl<'a> Exchange<'a> {
                 Some(Ok((account, mode))) => (account, mode, None),
                 refused => (sandbox.anonymous.clone(), Mode::Test, refused.and_then(Result::err)),
             };
-        let (head, started) = (Entry::head_of(request), uptime());
+        let key = route.provider.and_then(|one| headers::find(&request.headers, &one.replay.header));
+        let started = uptime();
 
         let mut state = account.lock();
         state.requests = state.requests.wrapping_add(1);
@@ -76,9 +80,7 @@ impl<'a> Exchange<'a> {
             started,
             duration: Duration::ZERO,
             method: request.method.clone(),
-            head,
-            body: None,
-            body_bytes: 0,
+            sent: Sent::default(),
             fingerprint: None,
             request: state.world.ids.nth(Stream::Requests, state.requests),
             fault: None,
@@ -87,7 +89,6 @@ impl<'a> Exchange<'a> {
             outcome: Outcome::Pending,
             answer: None,
         };
-        state.journal.open(entry.clone());
         // An account that was retired a moment ago is in no epoch that can write.
         let (epoch, arrived) =
             (state.epoch.wrapping_sub(u64::from(state.is_retired())), state.steady(started));
@@ -100,6 +101,8 @@ impl<'a> Exchange<'a> {
             account,
             epoch,
             entry,
+            in_journal: false,
+            key: key.map(HeaderValue::as_bytes).filter(|key| !key.is_empty()),
             arrived,
             bad_key,
             key_first_used_by: None,
@@ -113,9 +116,9 @@ impl<'a> Exchange<'a> {
     ) -> Result<(Work<'a>, Option<Fired>), Box<Answer>> {
         let Parts { uri, headers, method, .. } = self.request;
         let (query, content_type) =
-            (uri.query().unwrap_or_default(), header(headers, CONTENT_TYPE).unwrap_or_default());
+            (uri.query().unwrap_or_default(), headers::text(headers, &CONTENT_TYPE).unwrap_or_default());
         let payload = body.map(|body| Payload { query, content_type, body });
-        payload.iter().for_each(|payload| self.entry.set_body(payload));
+        self.entry.sent = Sent::new(self.request, payload.as_ref().ok());
         let Some(known) = self.route.provider.zip(self.route.operation) else {
             let (failure, why) = self.route.miss(method);
             return Err(self.failure(failure, why).into());
@@ -124,7 +127,7 @@ impl<'a> Exchange<'a> {
             return Err(self.refusal(refusal).into());
         }
         let payload = payload.map_err(|(failure, why)| self.failure(failure, why))?;
-        let work = Work::new(known, self.route.path, payload, headers, self.entry.mode);
+        let work = Work::new(known, self.route.path, payload, self.key, self.entry.mode);
         self.identify(&work);
         let fired = if work.operation.access == Access::Link { None } else { self.limit_and_fault(&work)? };
         Ok((work, fired))
@@ -147,7 +150,8 @@ impl<'a> Exchange<'a> {
 
     fn limit_and_fault(&mut self, work: &Work<'_>) -> Result<Option<Fired>, Box<Answer>> {
         let Work { provider, operation, .. } = *work;
-        let spec = self.request.headers.get(&FAULT).map(|spec| String::from_utf8_lossy(spec.as_bytes()));
+        let spec =
+            headers::find(&self.request.headers, &FAULT).map(|spec| String::from_utf8_lossy(spec.as_bytes()));
         let requested = spec.map(|spec| Fault::from_spec(&spec)).transpose().map_err(|violations| {
             self.failure(Failure::Sandbox(400), format!("Sandbox-Fault header: {}", summary(&violations)))
         })?;
@@ -192,12 +196,28 @@ impl<'a> Exchange<'a> {
         self.failure(Failure::Outage(500), "the reply was cut short by a fault".to_owned())
     }
 
+    /// Shows the request in the journal while its body is on its way.
+    pub fn await_body(&mut self) {
+        self.entry.sent = Sent::new(self.request, None);
+        self.journal(&mut self.account.lock(), self.entry.clone());
+        self.in_journal = true;
+    }
+
     /// Shows the request's progress before a wait that the client may not sit out.
-    pub fn pause(&self) {
+    pub fn pause(&mut self) {
         let mut state = self.account.lock();
-        state.journal.update(&self.entry);
+        self.journal(&mut state, self.entry.clone());
+        self.in_journal = true;
         if let Some(seen) = self.seen(&state) {
             state.audit.doubt(&seen);
+        }
+    }
+
+    fn journal(&self, state: &mut State, entry: Entry) {
+        if self.in_journal {
+            state.journal.update(entry);
+        } else if state.epoch == self.epoch {
+            state.journal.add(entry);
         }
     }
 
@@ -218,16 +238,17 @@ impl<'a> Exchange<'a> {
     pub fn finish(&mut self, outcome: Outcome) {
         self.entry.outcome = outcome;
         self.entry.duration = uptime().saturating_sub(self.entry.started);
+        if let Some(observer) = &self.sandbox.config().observer {
+            observer(&self.account.name, &self.entry);
+        }
         let mut state = self.account.lock();
-        state.journal.update(&self.entry);
         if let Some(seen) = self.seen(&state) {
             let State { audit, journal, .. } = &mut *state;
             audit.observe(&seen, self.key_first_used_by.map(|id| journal.get(id)));
         }
+        let entry = self.entry.take();
+        self.journal(&mut state, entry);
         drop(state);
-        if let Some(observer) = &self.sandbox.config().observer {
-            observer(&self.account.name, &self.entry);
-        }
         self.sandbox.trim_journals();
     }
 
@@ -237,19 +258,14 @@ impl<'a> Exchange<'a> {
         let audited = state.epoch == self.epoch
             && !self.account.name.is_empty()
             && operation.access != Access::Link
-            && self.request.headers.get(&AUDIT).is_none_or(|value| value != "off");
+            && headers::find(&self.request.headers, &AUDIT).is_none_or(|value| value != "off");
         audited.then(|| Seen {
             account: &self.account.name,
             provider,
             operation,
             entry: &self.entry,
             request: self.request,
-            key: self
-                .request
-                .headers
-                .get(&provider.replay.header)
-                .map(HeaderValue::as_bytes)
-                .filter(|key| !key.is_empty()),
+            key: self.key,
             peer: self.peer,
             arrived: self.arrived,
             ended: state.steady(self.entry.started + self.entry.duration),

@@ -13,6 +13,7 @@ mod work;
 use std::time::Duration;
 
 use bytes::Bytes;
+use futures_util::future::poll_immediate;
 use hyper::Response;
 use hyper::http::request::Parts;
 
@@ -54,10 +55,17 @@ impl Sandbox {
         route: &Route<'_>,
         request: &Parts,
         peer: Peer,
-        body: impl Future<Output = Result<Bytes, BodyError>>,
+        mut body: impl Future<Output = Result<Bytes, BodyError>> + Unpin,
     ) -> Reply {
         let mut exchange = Exchange::arrive(self, route, request, peer);
-        let (work, fired) = match exchange.admit(body.await) {
+        let body = match poll_immediate(&mut body).await {
+            Some(whole) => whole,
+            None => {
+                exchange.await_body();
+                body.await
+            }
+        };
+        let (work, fired) = match exchange.admit(body) {
             Ok(admitted) => admitted,
             Err(refused) => return Reply::Whole(exchange.reply(*refused, Outcome::Answered)),
         };

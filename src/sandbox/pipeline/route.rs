@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use hyper::Method;
 use hyper::http::request::Parts;
 
+use crate::kit::headers::routed_method;
 use crate::kit::limits::BODY_BYTES;
 use crate::kit::operation::{Operation, path_matches};
-use crate::kit::provider::{Provider, routed_method};
+use crate::kit::provider::Provider;
 use crate::kit::refusal::Failure;
 use crate::kit::violation::{either, shorten};
 use crate::providers;

@@ -1,9 +1,9 @@
 //! A request that has reached an operation: its payload, decoded on demand, and its idempotency key.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::sync::OnceLock;
 
-use hyper::HeaderMap;
 use serde_json::{Value, json};
 
 use crate::kit::call::Mode;
@@ -29,10 +29,10 @@ impl<'a> Work<'a> {
         (provider, operation): (&'static Provider, &'static Operation),
         path: &'a str,
         payload: Payload<'a>,
-        headers: &HeaderMap,
+        key: Option<&[u8]>,
         mode: Mode,
     ) -> Work<'a> {
-        let label = label(provider, operation, headers, mode);
+        let label = label(provider, operation, key, mode);
         Work { provider, operation, label, path, payload, input: OnceLock::new() }
     }
 
@@ -73,15 +73,14 @@ impl<'a> Work<'a> {
 fn label(
     provider: &Provider,
     operation: &Operation,
-    headers: &HeaderMap,
+    key: Option<&[u8]>,
     mode: Mode,
 ) -> Result<Option<String>, String> {
     if operation.idempotency == Idempotency::Ignored {
         return Ok(None);
     }
     let name = provider.replay.label;
-    let key = headers.get(&provider.replay.header).map(|key| String::from_utf8_lossy(key.as_bytes()));
-    match key.filter(|key| !key.is_empty()) {
+    match key.map(|key| str::from_utf8(key).map_or_else(|_| String::from_utf8_lossy(key), Cow::from)) {
         Some(key) if key.chars().count() > IDEMPOTENCY_KEY_CHARS => {
             Err(format!("the {name} header must be at most {IDEMPOTENCY_KEY_CHARS} characters"))
         }

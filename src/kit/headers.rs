@@ -1,0 +1,40 @@
+//! Reading the head of a request, and declaring a provider's own headers.
+
+use hyper::Method;
+use hyper::header::{AUTHORIZATION, HOST, HeaderMap, HeaderName, HeaderValue};
+use hyper::http::request::Parts;
+
+/// A header's first value.
+pub fn find<'a>(headers: &'a HeaderMap, name: &HeaderName) -> Option<&'a HeaderValue> {
+    // A request has so few headers that looking at each is faster than hashing one name.
+    headers.iter().find_map(|(sent, value)| (sent == name).then_some(value))
+}
+
+/// A header's first value, when it is UTF-8.
+pub fn text<'a>(headers: &'a HeaderMap, name: &HeaderName) -> Option<&'a str> {
+    std::str::from_utf8(find(headers, name)?.as_bytes()).ok()
+}
+
+/// The host that a request was sent to. HTTP/2 has it in the target instead of a header.
+pub fn host(request: &Parts) -> Option<&str> {
+    text(&request.headers, &HOST).or(request.uri.authority().map(|authority| authority.as_str()))
+}
+
+/// The method to route by. HEAD runs as GET, and hyper leaves the body out.
+pub fn routed_method(request: &Parts) -> &str {
+    if request.method == Method::HEAD { "GET" } else { request.method.as_str() }
+}
+
+/// What follows `scheme` in the `Authorization` header.
+pub fn authorization<'a>(headers: &'a HeaderMap, scheme: &str) -> Result<&'a str, String> {
+    let value = text(headers, &AUTHORIZATION).ok_or("the Authorization header is missing")?;
+    match value.split_at_checked(scheme.len()) {
+        Some((sent, rest)) if sent.eq_ignore_ascii_case(scheme) && rest.starts_with(' ') => Ok(&rest[1..]),
+        _ => Err(format!("the Authorization header must be {scheme}, a space and the key")),
+    }
+}
+
+/// A row of a provider's `headers` table. The name is in lower case.
+pub const fn fixed(name: &'static str, value: &'static str) -> (HeaderName, HeaderValue) {
+    (HeaderName::from_static(name), HeaderValue::from_static(value))
+}

@@ -1,0 +1,80 @@
+//! What a client sent, masked.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use hyper::http::request::Parts;
+
+use super::mask;
+use crate::kit::decode::Payload;
+use crate::kit::json;
+use crate::kit::limits::JOURNAL_BODY_BYTES;
+
+/// One allocation holds it all, and pins none of the connection's buffers.
+#[derive(Clone, Default)]
+pub struct Sent {
+    /// The target, a line of `name:value` for each header, then the body.
+    text: Option<Arc<[u8]>>,
+    body_starts: usize,
+    /// The length of the whole body, however much of it is kept.
+    pub body_bytes: usize,
+}
+
+impl Sent {
+    /// There is no `payload` while the body is on its way, or if it could not be read.
+    pub fn new(request: &Parts, payload: Option<&Payload<'_>>) -> Sent {
+        let mut text = Vec::with_capacity(1024);
+        mask::text(request.uri.path_and_query().map_or("", |target| target.as_str()).as_bytes(), &mut text);
+        for (name, value) in &request.headers {
+            text.push(b'\n');
+            text.extend_from_slice(name.as_str().as_bytes());
+            text.push(b':');
+            mask::header(name.as_str(), value.as_bytes(), &mut text);
+        }
+        let (body_starts, body_bytes) = (text.len(), payload.map_or(0, |payload| payload.body.len()));
+        if let Some(payload) = payload.filter(|_| body_bytes > 0) {
+            append_body(payload, &mut text);
+        }
+        Sent { text: Some(text.into()), body_starts, body_bytes }
+    }
+
+    /// The path and query.
+    pub fn url(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(self.lines().next().unwrap_or_default())
+    }
+
+    pub fn headers(&self) -> impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)> {
+        self.lines().skip(1).map(|line| {
+            let mut halves = line.splitn(2, |byte| *byte == b':').map(String::from_utf8_lossy);
+            (halves.next().unwrap_or_default(), halves.next().unwrap_or_default())
+        })
+    }
+
+    pub fn body(&self) -> &[u8] {
+        &self.text()[self.body_starts..]
+    }
+
+    pub(super) fn weight(&self) -> usize {
+        self.text().len()
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &[u8]> {
+        self.text()[..self.body_starts].split(|byte| *byte == b'\n')
+    }
+
+    fn text(&self) -> &[u8] {
+        self.text.as_deref().unwrap_or_default()
+    }
+}
+
+fn append_body(payload: &Payload<'_>, out: &mut Vec<u8>) {
+    // Files are never kept, so of a multipart body the journal gets the decoded fields.
+    let fields = payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok()));
+    let body = fields.as_deref().unwrap_or(&payload.body);
+    let kept = &body[..body.len().min(JOURNAL_BODY_BYTES)];
+    // Masking reads text, and would miss a card number in UTF-16.
+    match memchr::memchr(0, kept) {
+        Some(_) => out.extend_from_slice(b"(binary data)"),
+        None => mask::text(kept, out),
+    }
+}
