@@ -13,6 +13,7 @@ use crate::kit::json::{self, Fields};
 use crate::kit::operation::{path_matches, tidy_path};
 use crate::kit::provider::Provider;
 use crate::kit::store::{Page, View, skipped};
+use crate::kit::tree::Tree;
 use crate::kit::violation::{Violation, shorten};
 use crate::providers;
 use crate::sandbox::account::Account;
@@ -253,14 +254,15 @@ pub fn act(ask: &Ask<'_>, section: &str, name: &str) -> Reply {
     let action = action.ok_or_else(|| {
         Error::new(400, "unsupported", format!("{} has no {name} for {section}", provider.title))
     })?;
+    let input = Tree::from(&ask.input);
     if let Some(schema) = action.schema {
-        provider.schemas.validate(schema, &ask.input)?;
+        provider.schemas.validate(schema, &input)?;
     }
     let id = [ask.param(1).unwrap_or_default().into()];
     let outcome = ask.own()?.change(|state| {
         let now = state.world.clock.now();
         let mut run =
-            |mode| state.world.call(provider, mode, now, Request::internal(&id, &ask.input), action.run);
+            |mode| state.world.call(provider, mode, now, Request::internal(&id, &input), action.run);
         run(Mode::Test)
             .or_else(|refusal| if refusal.kind.status == 404 { run(Mode::Live) } else { Err(refusal) })
     });

@@ -159,14 +159,14 @@ impl Matched {
         };
         let mut query = Value::Object(form::flat(self.query.as_bytes()));
         coerce(&mut query, SCHEMAS.schema(query_schema));
-        SCHEMAS.validate(query_schema, &query)?;
+        SCHEMAS.validate(query_schema, &(&query).into())?;
         let Some(schema) = body_schema.filter(|schema| *schema != "Nothing" || !body.trim_ascii().is_empty())
         else {
             return Ok(query);
         };
         let value = parse_json(&String::from_utf8_lossy(body)).map_err(Error::invalid)?;
         SCHEMAS.validate(schema, &value)?;
-        Ok(value)
+        Ok(Value::from(&value))
     }
 }
 

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::ids::Ids;
 use super::outbox::{Event, Outbox};
 use super::provider::Provider;
 use super::store::Store;
 use super::time::Time;
+use super::tree::Tree;
 
 /// Test and live data never mix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -54,7 +54,7 @@ pub struct Call<'a> {
 pub struct Request<'a> {
     pub params: &'a [Cow<'a, str>],
     /// The query, the body or a fixture's record. It has passed its schema.
-    pub input: &'a Value,
+    pub input: &'a Tree,
     /// The scheme and host by which the client reached the sandbox.
     pub origin: (&'a str, &'a str),
     /// Another account's store, when it holds the record that [`Provider::borrows`] named.
@@ -63,13 +63,13 @@ pub struct Request<'a> {
 
 impl<'a> Request<'a> {
     /// A call that no provider route made: a fixture, a control action or the clock.
-    pub fn internal(params: &'a [Cow<'a, str>], input: &'a Value) -> Request<'a> {
+    pub fn internal(params: &'a [Cow<'a, str>], input: &'a Tree) -> Request<'a> {
         Request { params, input, origin: ("http", "localhost"), lender: None }
     }
 }
 
 impl<'a> Call<'a> {
-    pub fn input(&self) -> &'a Value {
+    pub fn input(&self) -> &'a Tree {
         self.request.input
     }
 

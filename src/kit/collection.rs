@@ -2,10 +2,7 @@
 
 use std::ops::{self, Range};
 
-use serde_json::Value;
-
 use super::index::{INDEX_WEIGHT, Index, Slot};
-use super::json::Fields;
 use super::ranked::Ranked;
 use super::refusal::{FIXTURE, Refusal};
 use super::time::Time;
@@ -47,8 +44,8 @@ impl<T: Record> Collection<T> {
     }
 
     /// The `id` that a fixture's record brings, or else a new one.
-    pub fn claim_id(&self, record: &Value, make: impl FnMut() -> String) -> Result<Box<str>, Refusal> {
-        match record.text("id") {
+    pub fn claim_id(&self, pasted: Option<&str>, make: impl FnMut() -> String) -> Result<Box<str>, Refusal> {
+        match pasted {
             Some(id) if self.find(id).is_some() => {
                 Err(FIXTURE.field("/id", format!("must be unique, and {id} is taken")))
             }

@@ -10,6 +10,7 @@ use serde_json::{Map, Value, json};
 use super::limits::REQUEST_DEPTH;
 use super::operation::Input;
 use super::schema::{Bundle, coerce};
+use super::tree::Tree;
 use super::violation::shorten;
 use super::{form, json};
 
@@ -22,32 +23,33 @@ pub struct Payload<'a> {
 
 impl Payload<'_> {
     /// Decodes the payload as `input` asks. The error says what is wrong with it.
-    pub fn decode(&self, input: Input, schemas: &Bundle) -> Result<Value, String> {
+    pub fn decode(&self, input: Input, schemas: &Bundle) -> Result<Tree, String> {
         let typed = |fields: Map<String, Value>, schema: &str| {
             let mut value = Value::Object(fields);
             coerce(&mut value, schemas.schema(schema));
-            value
+            Tree::from(&value)
         };
         match input {
-            Input::None => Ok(Value::Null),
+            Input::None => Ok(Tree::Null),
             Input::Query(schema) => Ok(typed(form::flat(self.query.as_bytes()), schema)),
             Input::Json(_) if self.is_json() => self.json(),
             Input::Json(_) => Err(self.wrong_type("application/json")),
             Input::Params(schema) => Ok(typed(self.params()?, schema)),
-            Input::Multipart(_) => self.multipart().map(Value::Object),
+            Input::Multipart(_) => Ok(Tree::from(&self.multipart()?.into())),
         }
     }
 
-    fn json(&self) -> Result<Value, String> {
+    fn json(&self) -> Result<Tree, String> {
         parse_json(&self.text()?)
     }
 
     /// The body, in the character set that it declares.
     fn text(&self) -> Result<Cow<'_, str>, String> {
-        let parameters = self.content_type.split(';').filter_map(|part| part.split_once('='));
-        let declared = parameters
-            .filter(|(name, _)| name.trim().eq_ignore_ascii_case("charset"))
-            .find_map(|(_, label)| Encoding::for_label(label.trim_matches(['"', ' ']).as_bytes()));
+        let declared = self.content_type.split_once(';').and_then(|(_, parameters)| {
+            let pairs = parameters.split(';').filter_map(|part| part.split_once('='));
+            let mut charsets = pairs.filter(|(name, _)| name.trim().eq_ignore_ascii_case("charset"));
+            charsets.find_map(|(_, label)| Encoding::for_label(label.trim_matches(['"', ' ']).as_bytes()))
+        });
         match declared.unwrap_or(UTF_8).decode(&self.body) {
             (text, _, false) => Ok(text),
             (_, encoding, true) => Err(format!("the body is not {} text", encoding.name())),
@@ -59,7 +61,7 @@ impl Payload<'_> {
         let mut fields = if self.body.trim_ascii().is_empty() {
             Map::new()
         } else if self.is_json() {
-            match self.json()? {
+            match Value::from(&self.json()?) {
                 Value::Object(fields) => fields,
                 _ => return Err("the body must be a JSON object".to_owned()),
             }
@@ -107,7 +109,9 @@ impl Payload<'_> {
     }
 
     pub fn is(&self, media_type: &str) -> bool {
-        self.media_type().eq_ignore_ascii_case(media_type)
+        self.content_type.split_at_checked(media_type.len()).is_some_and(|(start, rest)| {
+            start.eq_ignore_ascii_case(media_type) && matches!(rest.trim_start().as_bytes(), [] | [b';', ..])
+        })
     }
 
     fn is_json(&self) -> bool {
@@ -123,12 +127,13 @@ impl Payload<'_> {
 }
 
 /// Parses a request's JSON body, within the nesting limit.
-pub fn parse_json(text: &str) -> Result<Value, String> {
-    json::check_reserved(text)?;
+pub fn parse_json(text: &str) -> Result<Tree, String> {
     let too_deep = || format!("the body is nested deeper than {REQUEST_DEPTH} levels");
-    match serde_json::from_str(text) {
-        Ok(value) if json::depth(&value) > REQUEST_DEPTH => Err(too_deep()),
-        Ok(value) => Ok(value),
+    match Tree::parse(text) {
+        Ok(tree) if tree.depth() > REQUEST_DEPTH => Err(too_deep()),
+        Ok(tree) if memchr::memchr2(b'$', b'\\', text.as_bytes()).is_none() => Ok(tree),
+        // Escapes could hide the reserved text, so it is looked for in the plain spelling.
+        Ok(tree) => json::check_reserved(json::raw(&tree).get()).map(|()| tree),
         Err(_) if text.trim_ascii().is_empty() => Err("the body is empty: send a JSON object".to_owned()),
         Err(error) if error.to_string().starts_with("recursion limit") => Err(too_deep()),
         Err(error) => Err(format!("the body is not valid JSON: {error}")),

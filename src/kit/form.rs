@@ -18,7 +18,7 @@ pub fn nested(text: &[u8]) -> Result<Map<String, Value>, String> {
     }
     let mut root = Map::new();
     for (name, value) in form_urlencoded::parse(text) {
-        check_reserved(&name)?;
+        check_reserved(&name).and(check_reserved(&value))?;
         let (first, rest) = split_name(&name);
         if rest.len() >= REQUEST_DEPTH {
             return Err(format!("{} is nested deeper than {REQUEST_DEPTH} levels", shorten(first)));

@@ -1,14 +1,10 @@
 //! Small tools for reading and writing JSON.
 
-use std::sync::LazyLock;
-
 use bytes::Bytes;
 use serde::Serialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
-use sha2::{Digest, Sha256};
 
-use super::ids::leading_u64;
 use super::time::Time;
 
 /// JSON kept as compact text: a tenth of the size of a [`Value`], and copied straight into replies.
@@ -29,16 +25,6 @@ pub fn render(value: &impl Serialize) -> Bytes {
 
 pub fn raw(value: &impl Serialize) -> Raw {
     serde_json::value::to_raw_value(value).unwrap_or_default()
-}
-
-/// The object in `value`, or `{}` when there is none.
-pub fn object_or_empty(value: &Value) -> &Value {
-    static EMPTY: LazyLock<Value> = LazyLock::new(|| Value::Object(serde_json::Map::new()));
-    if value.is_object() { value } else { &EMPTY }
-}
-
-pub fn raw_object(value: &Value) -> Raw {
-    raw(object_or_empty(value))
 }
 
 pub fn unraw(raw: &RawValue) -> Value {
@@ -111,74 +97,17 @@ pub fn depth(value: &Value) -> usize {
     }
 }
 
-/// Identifies a request by its target and payload, whatever the key order and white space.
-///
-/// Snapshots hold these, so the bytes that are hashed must never change.
-pub fn fingerprint(target: &[&str], payload: &Value) -> u64 {
-    let mut canonical = Vec::with_capacity(256);
-    target.iter().for_each(|part| put(&mut canonical, b's', part.len(), part));
-    canonicalise(payload, &mut canonical);
-    leading_u64(&Sha256::digest(&canonical))
-}
-
-fn put(out: &mut Vec<u8>, tag: u8, length: usize, text: &str) {
-    out.push(tag);
-    out.extend_from_slice(&(length as u32).to_le_bytes());
-    out.extend_from_slice(text.as_bytes());
-}
-
-fn canonicalise(value: &Value, out: &mut Vec<u8>) {
-    match value {
-        Value::Null => out.push(b'n'),
-        Value::Bool(flag) => out.push(if *flag { b't' } else { b'f' }),
-        Value::String(text) => put(out, b's', text.len(), text),
-        Value::Number(number) => {
-            let mut digits = number.as_str();
-            if digits.contains('.') && !digits.contains(['e', 'E']) {
-                digits = digits.trim_end_matches('0').trim_end_matches('.');
-            }
-            put(out, b'#', digits.len(), digits);
-        }
-        Value::Array(items) => {
-            put(out, b'[', items.len(), "");
-            items.iter().for_each(|item| canonicalise(item, out));
-        }
-        Value::Object(fields) => {
-            put(out, b'{', fields.len(), "");
-            let mut sorted: Vec<_> = fields.iter().collect();
-            sorted.sort_unstable_by_key(|(name, _)| *name);
-            for (name, field) in sorted {
-                put(out, b's', name.len(), name);
-                canonicalise(field, out);
-            }
-        }
-    }
-}
-
 /// Reads the fields of an object that has passed its schema. `null` reads as absent.
-pub trait Fields {
-    fn field(&self, name: &str) -> &Value;
-    fn text(&self, name: &str) -> Option<&str>;
-    fn owned(&self, name: &str) -> Option<Box<str>>;
-    fn flag(&self, name: &str) -> bool;
-    fn count(&self, name: &str) -> Option<usize>;
-    fn time(&self, name: &str) -> Option<Time>;
-    fn items(&self, name: &str) -> &[Value];
-}
-
-impl Fields for Value {
-    fn field(&self, name: &str) -> &Value {
-        match self.as_object() {
-            // A request has so few fields that looking at each is faster than hashing one name.
-            Some(fields) if fields.len() <= 16 => {
-                fields.iter().find(|(key, _)| *key == name).map_or(&Value::Null, |(_, value)| value)
-            }
-            _ => &self[name],
-        }
-    }
+pub trait Fields: Sized {
+    fn field(&self, name: &str) -> &Self;
+    fn as_text(&self) -> Option<&str>;
+    fn as_flag(&self) -> Option<bool>;
+    /// A number as it was written.
+    fn as_digits(&self) -> Option<&str>;
+    fn as_items(&self) -> &[Self];
 
     fn text(&self, name: &str) -> Option<&str> {
-        self.field(name).as_str()
+        self.field(name).as_text()
     }
 
     fn owned(&self, name: &str) -> Option<Box<str>> {
@@ -186,22 +115,44 @@ impl Fields for Value {
     }
 
     fn flag(&self, name: &str) -> bool {
-        self.field(name) == true
+        self.field(name).as_flag() == Some(true)
     }
 
     fn count(&self, name: &str) -> Option<usize> {
         // To JSON Schema, 5.0 and 1e30 are integers too. The cast saturates.
-        let number = self.field(name).as_number()?;
-        let exact = number.as_u64().and_then(|whole| usize::try_from(whole).ok());
-        exact.or_else(|| number.as_str().parse::<f64>().ok().map(|rough| rough as usize))
+        let digits = self.field(name).as_digits()?;
+        digits.parse().ok().or_else(|| digits.parse::<f64>().ok().map(|rough| rough as usize))
     }
 
     fn time(&self, name: &str) -> Option<Time> {
-        Time::from_json(Some(self.field(name)).filter(|value| !value.is_null())?).ok()
+        let value = self.field(name);
+        value.as_text().or(value.as_digits()).and_then(|_| Time::from_json(value).ok())
     }
 
-    fn items(&self, name: &str) -> &[Value] {
-        self.field(name).as_array().map_or(&[], Vec::as_slice)
+    fn items(&self, name: &str) -> &[Self] {
+        self.field(name).as_items()
+    }
+}
+
+impl Fields for Value {
+    fn field(&self, name: &str) -> &Value {
+        &self[name]
+    }
+
+    fn as_text(&self) -> Option<&str> {
+        self.as_str()
+    }
+
+    fn as_flag(&self) -> Option<bool> {
+        self.as_bool()
+    }
+
+    fn as_digits(&self) -> Option<&str> {
+        self.as_number().map(serde_json::Number::as_str)
+    }
+
+    fn as_items(&self) -> &[Value] {
+        self.as_array().map_or(&[], Vec::as_slice)
     }
 }
 
@@ -221,14 +172,5 @@ mod tests {
         let value = json!({"a": [], "b": {"c": "x\\\":{,[", "d": [1, {}, [null]]}, "": ""});
         let expected = serde_json::to_string_pretty(&value).unwrap();
         assert_eq!(render_indented(&raw(&value)), expected);
-    }
-
-    #[test]
-    fn a_fingerprint_ignores_spelling_and_nothing_else() {
-        let of = |text: &str| fingerprint(&["POST"], &serde_json::from_str(text).unwrap());
-        assert_eq!(of(r#"{"a":1.50,"b":"\u0041"}"#), of(r#"{ "b": "A", "a": 1.5 }"#));
-        assert_ne!(of(r#"{"a":[1,2]}"#), of(r#"{"a":[2,1]}"#));
-        assert_ne!(of(r#"{"a":"1"}"#), of(r#"{"a":1}"#));
-        assert_ne!(of(r#"{"a":10}"#), of(r#"{"a":1}"#));
     }
 }

@@ -4,6 +4,7 @@ pub mod call;
 pub mod catalogue;
 pub mod collection;
 pub mod decode;
+pub mod fingerprint;
 pub mod form;
 pub mod headers;
 pub mod ids;
@@ -21,6 +22,7 @@ pub mod schema;
 pub mod sign;
 pub mod store;
 pub mod time;
+pub mod tree;
 pub mod violation;
 
 /// An insertion-ordered map.

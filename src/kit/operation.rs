@@ -146,7 +146,8 @@ pub fn path_params<'a>(pattern: &str, path: &'a str) -> Vec<Cow<'a, str>> {
 
 /// Drops doubled and trailing slashes, which a base URL that ends in a slash leaves behind.
 pub fn tidy_path(path: &str) -> Cow<'_, str> {
-    if path.starts_with('/') && !path.ends_with('/') && !path.contains("//") {
+    if path.starts_with('/') && !path.ends_with('/') && !path.as_bytes().windows(2).any(|pair| pair == b"//")
+    {
         return Cow::Borrowed(path);
     }
     let segments: Vec<&str> = path.split('/').filter(|segment| !segment.is_empty()).collect();

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use hyper::header::{HeaderMap, HeaderName, HeaderValue};
-use serde_json::Value;
 
 use super::call::Mode;
 use super::catalogue::Book;
@@ -15,6 +14,7 @@ use super::outbox::Delivery;
 use super::refusal::{ErrorKind, Failure, Refusal};
 use super::schema::Bundle;
 use super::store::Store;
+use super::tree::Tree;
 use super::violation::Violation;
 
 pub struct Provider {
@@ -37,7 +37,7 @@ pub struct Provider {
     pub sections: &'static [Section],
     pub new_store: fn(Mode) -> Box<dyn Store>,
     /// The id of a record that this input uses and that another account may hold.
-    pub borrows: fn(&Value) -> Option<&str>,
+    pub borrows: fn(&Tree) -> Option<&str>,
 
     pub errors: Errors,
     pub request_id: fn(Draw, Mode) -> String,

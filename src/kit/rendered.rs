@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use serde_json::Value;
-
 use super::json::string_length;
+use super::tree::Tree;
 
 /// Renders an object as `json!` and serde would, in a third of the time: the names are ready-made text.
 macro_rules! object {
@@ -45,7 +44,7 @@ impl Render for bool {
     }
 }
 
-impl Render for &Value {
+impl Render for &Tree {
     fn render(&self, out: &mut Vec<u8>) {
         _ = serde_json::to_writer(out, self);
     }
@@ -104,7 +103,7 @@ mod tests {
         for _ in 0..5_000 {
             let mut any = || (0..dice.usize(..8)).map(|_| dice.choice(pieces).unwrap()).collect::<String>();
             let (a, ab, b) = (any(), any(), Some(any()).filter(|text| !text.is_empty()));
-            let nested = json!({"a": "inner", "b": "inner"});
+            let nested = Tree::from(&json!({"a": "inner", "b": "inner"}));
 
             let written = object! {"a": &*a, "ab": &*ab, "on": true, "b": b.as_deref(), "more": &nested};
 

@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use super::Table;
 use super::json::Fields;
 use super::time::Time;
+use super::tree::Tree;
 use super::violation::Violation;
 
 /// The files of one folder under `schemas/`. Every name in their `$defs` is unique.
@@ -24,7 +25,7 @@ struct Definition {
 /// A schema that has no `$ref`.
 pub struct Schema {
     json: Value,
-    validator: OnceLock<Validator>,
+    validator: OnceLock<Validator<Tree>>,
 }
 
 impl Schema {
@@ -32,7 +33,7 @@ impl Schema {
         Schema { json, validator: OnceLock::new() }
     }
 
-    pub fn validate(&self, instance: &Value) -> Result<(), Vec<Violation>> {
+    pub fn validate(&self, instance: &Tree) -> Result<(), Vec<Violation>> {
         let validator = self.validator.get_or_init(|| compile(&self.json));
         if validator.is_valid(instance) {
             return Ok(());
@@ -67,7 +68,7 @@ impl Bundle {
         &self.inlined(name).json
     }
 
-    pub fn validate(&self, name: &str, instance: &Value) -> Result<(), Vec<Violation>> {
+    pub fn validate(&self, name: &str, instance: &Tree) -> Result<(), Vec<Violation>> {
         self.inlined(name).validate(instance)
     }
 
@@ -113,9 +114,9 @@ impl Bundle {
     }
 }
 
-fn compile(schema: &Value) -> Validator {
+fn compile(schema: &Value) -> Validator<Tree> {
     // jsonschema reads patterns as JavaScript does; this engine matches them in linear time.
-    jsonschema::options()
+    jsonschema::options_for::<Tree>()
         .with_draft(Draft::Draft202012)
         .with_pattern_options(PatternOptions::regex())
         .with_format("timestamp", |text: &str| Time::parse(text).is_ok())

@@ -12,6 +12,8 @@ use jiff::tz::Offset;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::Value;
 
+use super::json::Fields;
+
 pub const SECOND: i64 = 1_000;
 pub const MINUTE: i64 = 60 * SECOND;
 pub const HOUR: i64 = 60 * MINUTE;
@@ -98,11 +100,15 @@ impl Time {
     }
 
     /// Reads a timestamp given as text or as a Unix number.
-    pub fn from_json(value: &Value) -> Result<Time, String> {
-        value.as_f64().map_or_else(
-            || Time::parse(value.as_str().unwrap_or_default()),
-            |number| Ok(Time::from_unix(number)),
-        )
+    pub fn from_json(value: &impl Fields) -> Result<Time, String> {
+        match value
+            .as_digits()
+            .and_then(|digits| digits.parse::<f64>().ok())
+            .filter(|number| number.is_finite())
+        {
+            Some(number) => Ok(Time::from_unix(number)),
+            None => Time::parse(value.as_text().unwrap_or_default()),
+        }
     }
 
     /// RFC 3339, with decimals only when it is not a whole second.

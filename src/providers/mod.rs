@@ -20,15 +20,15 @@ pub fn named(name: &str) -> Result<&'static Provider, String> {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::Value;
 
     use super::*;
+    use crate::kit::tree::Tree;
 
     #[test]
     fn every_bundled_schema_compiles_and_every_table_names_one() {
         for provider in ALL {
             let names: Vec<&str> = provider.schemas.names().collect();
-            names.iter().for_each(|name| _ = provider.schemas.validate(name, &Value::Null));
+            names.iter().for_each(|name| _ = provider.schemas.validate(name, &Tree::Null));
             let inputs = provider.operations.iter().filter_map(|operation| operation.input.schema());
             let actions = provider.actions.iter().filter_map(|action| action.schema);
             for used in inputs.chain(actions).chain(provider.sections.iter().map(|section| section.schema)) {

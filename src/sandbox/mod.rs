@@ -172,7 +172,8 @@ impl Sandbox {
 mod tests {
     #[test]
     fn every_schema_of_the_control_api_compiles() {
-        let refused = |name: &&str| super::SCHEMAS.validate(name, &serde_json::json!([[]])).is_err();
+        let refused =
+            |name: &&str| super::SCHEMAS.validate(name, &(&serde_json::json!([[]])).into()).is_err();
         assert_eq!(super::SCHEMAS.names().filter(|name| !refused(name)).collect::<Vec<_>>(), [""; 0]);
     }
 }

@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use serde_json::Value;
-
 use super::clock::Clock;
 use super::faults::{Rules, Scope, Tally};
 use super::limiter::Limit;
@@ -16,6 +14,7 @@ use crate::kit::provider::Provider;
 use crate::kit::refusal::Refusal;
 use crate::kit::store::Store;
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 
 #[derive(Clone)]
 pub struct World {
@@ -91,7 +90,7 @@ impl World {
         for (provider, mode, store) in &mut self.stores {
             if store.next_deadline().is_some_and(|deadline| deadline <= now) {
                 let (ids, outbox, request) =
-                    (&mut self.ids, &mut self.outbox, Request::internal(&[], &Value::Null));
+                    (&mut self.ids, &mut self.outbox, Request::internal(&[], &Tree::Null));
                 store.catch_up(&mut Call {
                     provider,
                     account: &self.name,

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use hyper::HeaderMap;
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde::Serialize;
 
 use super::errors::{BAD_REQUEST, CONFLICT, NOT_FOUND};
 use super::verification::Verification;
@@ -17,6 +16,7 @@ use crate::kit::operation::{Operation, Outcome};
 use crate::kit::refusal::{FIXTURE, Refusal};
 use crate::kit::store::{Listed, Page, Saved, Store, View, lowercase, skipped};
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 
 #[derive(Clone)]
 pub struct State {
@@ -98,12 +98,12 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
     let id = record.text("id").map(str::to_lowercase);
-    let id = state.customers.claim_id(&serde_json::json!({"id": id}), || call.ids.draw().uuid())?;
+    let id = state.customers.claim_id(id.as_deref(), || call.ids.draw().uuid())?;
     let mut customer = Customer::new(id, call);
     customer.created_at = record.time("created_at").unwrap_or(customer.created_at);
     customer.updated_at = record.time("updated_at").unwrap_or(customer.created_at);
     customer.verification =
-        Verification::deserialize(record).map_err(|error| FIXTURE.because(error.to_string()))?;
+        record.read::<Verification>().map_err(|error| FIXTURE.because(error.to_string()))?;
     customer.verification.under_review = sandbox.flag("under_review");
     if let Some(status) = sandbox.text("verification") {
         customer.verification.decide(status, sandbox.text("reason"));
@@ -111,7 +111,7 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     state.insert(customer).map(drop)
 }
 
-fn email(fields: &Value) -> Option<Box<str>> {
+fn email(fields: &Tree) -> Option<Box<str>> {
     fields.text("email").map(|email| lowercase(email.trim()).into())
 }
 

@@ -3,7 +3,6 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::Serialize;
-use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::errors::INVALID_CARD;
@@ -11,6 +10,7 @@ use super::state::loose_text;
 use crate::kit::luhn::is_card_number;
 use crate::kit::refusal::Refusal;
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 
 pub const EXPIRED: &str = "expiration date cannot be in the past";
 
@@ -54,7 +54,7 @@ impl Expiry {
     }
 }
 
-pub fn check_new(card: &Value, now: Time) -> Result<(Number, Expiry), Refusal> {
+pub fn check_new(card: &Tree, now: Time) -> Result<(Number, Expiry), Refusal> {
     let field = |name| loose_text(card, name).unwrap_or_default();
     let mut faults = Vec::new();
     let expiry =
@@ -81,7 +81,7 @@ pub fn check_new(card: &Value, now: Time) -> Result<(Number, Expiry), Refusal> {
 }
 
 /// The expiry after an update. An expired card may still have its other fields changed.
-pub fn check_update(params: &Value, current: Expiry, now: Time) -> Result<Expiry, Refusal> {
+pub fn check_update(params: &Tree, current: Expiry, now: Time) -> Result<Expiry, Refusal> {
     let (month, year) = (loose_text(params, "expiration_month"), loose_text(params, "expiration_year"));
     let mut faults = Vec::new();
     let expiry = holder_and_expiry(

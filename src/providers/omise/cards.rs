@@ -1,7 +1,6 @@
 //! Cards. Of the number, only the last four digits and a fingerprint are kept.
 
 use serde::Serialize;
-use serde_json::Value;
 
 use super::card_rules::{self, Expiry, Number};
 use super::state::{self, State, loose_text};
@@ -11,6 +10,7 @@ use crate::kit::collection::text_weight;
 use crate::kit::json::{self, Fields};
 use crate::kit::operation::Outcome;
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 
 /// The fields are in Omise's key order.
 #[derive(Clone, Serialize)]
@@ -91,11 +91,11 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
 
 impl Card {
     /// A card from a token's parameters, which have passed the card rules.
-    pub fn new(fields: &Value, number: Number, expiry: Expiry, call: &mut Call<'_>) -> Card {
+    pub fn new(fields: &Tree, number: Number, expiry: Expiry, call: &mut Call<'_>) -> Card {
         Card::with_id(state::new_id("card", call).into(), fields, number, expiry, call)
     }
 
-    fn with_id(id: Box<str>, fields: &Value, number: Number, expiry: Expiry, call: &Call<'_>) -> Card {
+    fn with_id(id: Box<str>, fields: &Tree, number: Number, expiry: Expiry, call: &Call<'_>) -> Card {
         let text = |name| loose_text(fields, name).map(Box::from);
         Card {
             object: "card",
@@ -124,7 +124,7 @@ impl Card {
         }
     }
 
-    pub fn from_fixture(fields: &Value, call: &mut Call<'_>) -> Card {
+    pub fn from_fixture(fields: &Tree, call: &mut Call<'_>) -> Card {
         let last_digits = fields.owned("last_digits").unwrap_or_default();
         let number = Number {
             brand: fields.owned("brand").unwrap_or("Visa".into()),
@@ -139,7 +139,7 @@ impl Card {
             financing: fields.owned("financing").unwrap_or(fresh.financing),
             bank: fields.owned("bank").unwrap_or(fresh.bank),
             first_digits: fields.owned("first_digits"),
-            security_code_check: fields["security_code_check"] != false,
+            security_code_check: fields["security_code_check"].as_flag() != Some(false),
             tokenization_method: fields.owned("tokenization_method"),
             created_at: state::created_at(fields, call),
             ..fresh

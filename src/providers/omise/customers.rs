@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use serde::Serialize;
-use serde_json::Value;
 
 use super::cards::Card;
 use super::errors::{BAD_REQUEST, not_found};
@@ -18,6 +17,7 @@ use crate::kit::operation::Outcome;
 use crate::kit::refusal::{FIXTURE, Refusal};
 use crate::kit::store::Listed;
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 
 const METADATA_CHARS: usize = 15_000;
 
@@ -95,7 +95,7 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
 
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let record = call.input();
-    let id = state.customers.claim_id(record, || state::new_id("cust", call))?;
+    let id = state.customers.claim_id(record.text("id"), || state::new_id("cust", call))?;
     let mut customer = Customer::blank(id, state::created_at(record, call), call);
     let listed =
         if record["cards"].is_object() { record["cards"].items("data") } else { record.items("cards") };
@@ -145,7 +145,7 @@ impl Customer {
             id,
             livemode: call.mode.is_live(),
             deleted: false,
-            metadata: json::raw_object(&Value::Null),
+            metadata: json::raw(Tree::Null.or_empty()),
             cards: Vec::new(),
             default_card: None,
             description: None,
@@ -168,9 +168,9 @@ impl Customer {
                 *field = Some(text).filter(|text| !text.is_empty());
             }
         }
-        if let Some(additions) = params["metadata"].as_object() {
+        if let Tree::Object(additions) = &params["metadata"] {
             let mut merged = json::unraw(&self.metadata);
-            additions.iter().for_each(|(key, value)| merged[key] = value.clone());
+            additions.iter().for_each(|(key, value)| merged[key.as_str()] = value.into());
             self.metadata = json::raw(&merged);
             if self.metadata.get().chars().count() > METADATA_CHARS {
                 let message = format!("metadata is too long (maximum is {METADATA_CHARS} characters)");
@@ -201,7 +201,7 @@ impl Customer {
     }
 
     /// A page of the cards. The list that is embedded in a customer has no parameters and shows all.
-    pub fn card_list(&self, params: &Value, now: Time) -> List<&Card> {
+    pub fn card_list(&self, params: &Tree, now: Time) -> List<&Card> {
         let page = List::new(format!("/customers/{}/cards", self.id), params, now);
         let shown = |card: &&Card| params.is_null() || page.spans(card.created_at);
         let mut cards: Vec<&Card> = self.cards.iter().filter(shown).collect();
@@ -221,9 +221,9 @@ impl Customer {
             livemode: self.livemode,
             deleted: self.deleted,
             metadata: &self.metadata,
-            cards: self.card_list(&Value::Null, now),
+            cards: self.card_list(&Tree::Null, now),
             default_card,
-            linked_accounts: List::new(format!("{location}/linked_accounts"), &Value::Null, now),
+            linked_accounts: List::new(format!("{location}/linked_accounts"), &Tree::Null, now),
             location,
             description: self.description.as_deref(),
             email: self.email.as_deref(),

@@ -81,7 +81,7 @@ pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let record = call.input();
     state.events.insert(Event {
-        id: state.events.claim_id(record, || state::new_id("evnt", call))?,
+        id: state.events.claim_id(record.text("id"), || state::new_id("evnt", call))?,
         livemode: call.mode.is_live(),
         key: record.owned("key").unwrap_or_default(),
         data: json::raw(&record["data"]),

@@ -1,13 +1,13 @@
 //! Omise's list envelope and its five paging parameters.
 
 use serde::Serialize;
-use serde_json::Value;
 
 use crate::kit::call::Call;
 use crate::kit::collection::{Collection, Record, between};
 use crate::kit::json::{self, Fields};
 use crate::kit::operation::Outcome;
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 
 pub const OLDEST_FIRST: &str = "chronological";
 pub const NEWEST_FIRST: &str = "reverse_chronological";
@@ -27,7 +27,7 @@ pub struct List<T> {
 
 impl<T> List<T> {
     /// An empty page with the paging that `params` ask for.
-    pub fn new(location: String, params: &Value, now: Time) -> List<T> {
+    pub fn new(location: String, params: &Tree, now: Time) -> List<T> {
         List {
             object: "list",
             data: Vec::new(),

@@ -47,7 +47,7 @@ pub fn customers(state: &mut State, call: &mut Call<'_>) -> Outcome {
         "per_page": per_page,
         "total": total,
         "total_pages": total.div_ceil(per_page),
-        "filters": json::raw_object(&params["filters"]),
+        "filters": json::raw(params["filters"].or_empty()),
         "location": "/search",
         "order": order,
         "query": query,

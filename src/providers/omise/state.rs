@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use hyper::header::{HeaderMap, HeaderName};
-use serde_json::Value;
 
 use super::VERSION;
 use super::customers::Customer;
@@ -19,6 +18,7 @@ use crate::kit::operation::Operation;
 use crate::kit::refusal::Refusal;
 use crate::kit::store::{Page, Store, View};
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 use crate::kit::violation::either;
 
 static VERSION_HEADER: HeaderName = HeaderName::from_static("omise-version");
@@ -93,11 +93,11 @@ pub fn new_id(prefix: &str, call: &mut Call<'_>) -> String {
 }
 
 /// When a fixture's record says that it was made, or else now.
-pub fn created_at(record: &Value, call: &Call<'_>) -> Time {
+pub fn created_at(record: &Tree, call: &Call<'_>) -> Time {
     record.time("created_at").unwrap_or(call.now).whole_seconds()
 }
 
 /// A parameter that clients send as text or as a number.
-pub fn loose_text<'a>(params: &'a Value, name: &str) -> Option<&'a str> {
-    params.text(name).or_else(|| Some(params.get(name)?.as_number()?.as_str()))
+pub fn loose_text<'a>(params: &'a Tree, name: &str) -> Option<&'a str> {
+    params.text(name).or_else(|| params[name].as_digits())
 }

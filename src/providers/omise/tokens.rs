@@ -48,7 +48,7 @@ pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
 
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let record = call.input();
-    let id = state.tokens.claim_id(record, || state::new_id("tokn", call))?;
+    let id = state.tokens.claim_id(record.text("id"), || state::new_id("tokn", call))?;
     let token = Token::new(id, Card::from_fixture(&record["card"], call), call);
     state.tokens.insert(Token {
         used: record.flag("used"),

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::errors::BAD_REQUEST;
 use super::identity::Identity;
@@ -18,6 +17,7 @@ use crate::kit::operation::Outcome;
 use crate::kit::refusal::Refusal;
 use crate::kit::store::Listed;
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -90,11 +90,11 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
     check_addresses(record)?;
-    let id = state.customers.claim_id(record, || new_id(call))?;
+    let id = state.customers.claim_id(record.text("id"), || new_id(call))?;
     let mut customer = Customer::new(id, record, record.time("createdAt").unwrap_or(call.now));
     customer.updated_at = record.time("updatedAt").unwrap_or(customer.created_at);
     customer.progress = Progress::restore(record, customer.created_at);
-    if let Ok(pasted) = Vec::<Profile>::deserialize(&record["verificationProfiles"]) {
+    if let Ok(pasted) = record["verificationProfiles"].read::<Vec<Profile>>() {
         customer.verification_profiles = pasted;
     }
     match customer.kind {
@@ -107,7 +107,7 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
             customer.business_trade_name = record.owned("businessTradeName").or(customer.business_trade_name);
         }
     }
-    if let Ok(status) = Status::deserialize(&sandbox["verification"]) {
+    if let Ok(status) = sandbox["verification"].read::<Status>() {
         customer.profile().decide(status, sandbox.text("reason"));
     }
     state.insert(customer);
@@ -118,14 +118,14 @@ fn new_id(call: &mut Call<'_>) -> String {
     format!("customer_{}", call.ids.draw().hex(32))
 }
 
-fn check_addresses(body: &Value) -> Result<(), Refusal> {
+fn check_addresses(body: &Tree) -> Result<(), Refusal> {
     SCHEMAS.validate("AddressRules", body).map_err(|violations| BAD_REQUEST.listing(violations))
 }
 
 impl Customer {
-    fn new(id: Box<str>, body: &Value, created_at: Time) -> Customer {
-        let kind = Kind::deserialize(&body["type"]).unwrap_or(Kind::Individual);
-        let business = if kind == Kind::Business { &body["businessInformation"] } else { &Value::Null };
+    fn new(id: Box<str>, body: &Tree, created_at: Time) -> Customer {
+        let kind = body["type"].read::<Kind>().unwrap_or(Kind::Individual);
+        let business = if kind == Kind::Business { &body["businessInformation"] } else { &Tree::Null };
         let mut customer = Customer {
             id,
             kind,
@@ -136,7 +136,7 @@ impl Customer {
             business_legal_name: business.owned("legalName"),
             business_trade_name: business.owned("tradeName"),
             verification_profiles: vec![Profile::new(kind)],
-            meta: json::raw_object(&Value::Null),
+            meta: json::raw(Tree::Null.or_empty()),
             created_at,
             updated_at: created_at,
             address: None,
@@ -148,7 +148,7 @@ impl Customer {
     }
 
     /// `meta` and the address are replaced whole; `personalInformation` merges by key.
-    fn apply(&mut self, body: &Value) {
+    fn apply(&mut self, body: &Tree) {
         for (name, field) in [("email", &mut self.email), ("phone", &mut self.phone)] {
             *field = body.owned(name).unwrap_or_else(|| std::mem::take(field));
         }

@@ -1,6 +1,6 @@
 //! Document uploads. The file is discarded; what remains is the criterion that it meets.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::customers::Kind;
 use super::errors::{BAD_REQUEST, NOT_FOUND, VALIDATION};
@@ -10,6 +10,7 @@ use crate::kit::call::Call;
 use crate::kit::json::{self, Fields};
 use crate::kit::limits::MIB;
 use crate::kit::operation::Outcome;
+use crate::kit::tree::Tree;
 
 const FILE_BYTES: usize = 15 * MIB;
 const FORMATS: [(&str, &[&str]); 5] = [
@@ -60,7 +61,7 @@ pub fn upload(state: &mut State, call: &mut Call<'_>) -> Outcome {
 }
 
 /// The part's own media type, or where that says nothing, the one its file name implies.
-fn format(file: &Value) -> Option<&'static str> {
+fn format(file: &Tree) -> Option<&'static str> {
     let extension = file.text("name")?.rsplit('.').next()?.to_ascii_lowercase();
     let fits = |(media_type, extensions): &&(&str, &[&str])| match file.text("type") {
         None | Some("application/octet-stream") => extensions.contains(&extension.as_str()),

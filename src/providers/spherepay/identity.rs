@@ -9,6 +9,7 @@ use super::errors::BAD_REQUEST;
 use crate::kit::ids::stable_hash;
 use crate::kit::json::Fields;
 use crate::kit::refusal::Refusal;
+use crate::kit::tree::Tree;
 use crate::kit::violation::Violation;
 
 const TAX_NUMBER: &str = "taxIdentificationNumber";
@@ -22,13 +23,13 @@ const LOCKED: [&str; 7] =
 pub struct Identity(BTreeMap<&'static str, Box<str>>);
 
 impl Identity {
-    pub fn merge(&mut self, sent: &Value) {
+    pub fn merge(&mut self, sent: &Tree) {
         let known = SCHEMAS.schema("personalInformation")["properties"].as_object().into_iter().flatten();
         self.0.extend(known.filter_map(|(name, _)| Some((name.as_str(), stored_form(sent, name)?))));
     }
 
     /// Sending a locked field again with the same value is no change.
-    pub fn check_unchanged(&self, sent: &Value) -> Result<(), Refusal> {
+    pub fn check_unchanged(&self, sent: &Tree) -> Result<(), Refusal> {
         let changes = |name: &&str| stored_form(sent, name).is_some_and(|new| self.0.get(name) != Some(&new));
         let locked =
             |name| Violation::new(format!("/personalInformation/{name}"), "is locked after KYC submission");
@@ -41,7 +42,7 @@ impl Identity {
     }
 
     /// Takes what a pasted response has at its top level, and a snapshot's digest.
-    pub fn restore(&mut self, record: &Value) {
+    pub fn restore(&mut self, record: &Tree) {
         let top_level = ["firstName", "lastName", "dateOfBirth"].map(|name| (name, record.owned(name)));
         let digest = (TAX_NUMBER, record["sandbox"].owned("tax_number_digest"));
         self.0.extend(top_level.into_iter().chain([digest]).filter_map(|(name, value)| Some((name, value?))));
@@ -61,7 +62,7 @@ impl Identity {
     }
 }
 
-fn stored_form(sent: &Value, name: &str) -> Option<Box<str>> {
+fn stored_form(sent: &Tree, name: &str) -> Option<Box<str>> {
     let text = sent.text(name)?;
     Some(match name {
         TAX_NUMBER => format!("{:016x}", stable_hash(text.as_bytes())).into(),

@@ -10,7 +10,7 @@ use super::profile::LIVENESS;
 use super::state::State;
 use crate::kit::call::Call;
 use crate::kit::collection::Record;
-use crate::kit::json;
+use crate::kit::json::{self, Fields};
 use crate::kit::operation::Outcome;
 use crate::kit::refusal::{FIXTURE, Refusal};
 use crate::kit::time::{HOUR, Time};
@@ -81,8 +81,8 @@ pub fn open(state: &mut State, call: &mut Call<'_>) -> Outcome {
 }
 
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
-    let link = Link::deserialize(call.input()).map_err(|error| FIXTURE.because(error.to_string()))?;
-    state.links.claim_id(call.input(), String::new)?;
+    let link = call.input().read::<Link>().map_err(|error| FIXTURE.because(error.to_string()))?;
+    state.links.claim_id(call.input().text("id"), String::new)?;
     state
         .find(&link.customer)
         .map_err(|_| FIXTURE.field("/customer", "must be one of this account's customers"))?;

@@ -1,6 +1,6 @@
 //! The customer list, with an index for every filter but the text search.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::customers::{Customer, Kind};
@@ -54,7 +54,7 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     }
     let query = call.input();
     let (page, limit) = (query.count("page").unwrap_or(1), query.count("limit").unwrap_or(10));
-    let group: Group = (Kind::deserialize(&query["type"]).ok(), Status::deserialize(&query["status"]).ok());
+    let group: Group = (query["type"].read::<Kind>().ok(), query["status"].read::<Status>().ok());
     let (email, needle) = (query.text("email"), query.text("search").map(str::to_lowercase));
 
     let nobody = Ranked::default();

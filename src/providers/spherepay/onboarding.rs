@@ -1,7 +1,7 @@
 //! One-time codes, submission, and the reviewer's decision.
 
-use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use super::errors::BAD_REQUEST;
 use super::profile::Status;
@@ -10,6 +10,7 @@ use crate::kit::call::Call;
 use crate::kit::json::{self, Fields, is_default};
 use crate::kit::operation::Outcome;
 use crate::kit::time::{MINUTE, Time};
+use crate::kit::tree::Tree;
 
 /// No message is sent, so every code is this one.
 const CODE: &str = "123456";
@@ -38,7 +39,7 @@ impl Progress {
         Progress { status_at: created_at, sequence: 1, ..Progress::default() }
     }
 
-    pub fn restore(record: &Value, created_at: Time) -> Progress {
+    pub fn restore(record: &Tree, created_at: Time) -> Progress {
         let sandbox = &record["sandbox"];
         Progress {
             status_at: sandbox.time("status_at").unwrap_or(created_at),
@@ -53,7 +54,7 @@ impl Progress {
     }
 
     /// The expiry of the code and the verified flag of the channel that `body` names.
-    fn channel(&mut self, body: &Value) -> (&mut Option<Time>, &mut bool) {
+    fn channel(&mut self, body: &Tree) -> (&mut Option<Time>, &mut bool) {
         match body.text("type") {
             Some("email") => (&mut self.email_code_expires_at, &mut self.email_verified),
             _ => (&mut self.phone_code_expires_at, &mut self.phone_verified),
@@ -99,7 +100,7 @@ pub fn submit(state: &mut State, call: &mut Call<'_>) -> Outcome {
 pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let slot = state.find(call.param(0))?;
     let body = call.input();
-    let status = Status::deserialize(&body["status"]).unwrap_or(Status::Pending);
+    let status = body["status"].read::<Status>().unwrap_or(Status::Pending);
     state.change(slot, call, |customer| customer.profile().decide(status, body.text("reason")));
     Ok(json::render(&state.customers[slot]))
 }

@@ -17,6 +17,7 @@ use crate::kit::json::{self, Raw};
 use crate::kit::operation::Operation;
 use crate::kit::refusal::Refusal;
 use crate::kit::store::{Page, Saved, Store, View};
+use crate::kit::tree::Tree;
 
 #[derive(Clone)]
 pub struct State {
@@ -93,7 +94,7 @@ impl Store for State {
     fn precheck(&self, operation: &Operation, params: &[Cow<'_, str>], _: &HeaderMap) -> Result<(), Refusal> {
         match params {
             [id] if operation.path.starts_with("/v2/customer/") => {
-                SCHEMAS.validate("CustomerPath", &json!({"id": id})).map_err(errors::invalid)
+                SCHEMAS.validate("CustomerPath", &Tree::from(&json!({"id": id}))).map_err(errors::invalid)
             }
             _ => Ok(()),
         }

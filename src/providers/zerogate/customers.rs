@@ -16,6 +16,7 @@ use crate::kit::refusal::Refusal;
 use crate::kit::rendered::{self, object};
 use crate::kit::store::{Listed, Saved, lowercase};
 use crate::kit::time::Time;
+use crate::kit::tree::Tree;
 use crate::kit::violation::shorten;
 
 #[derive(Clone, Default)]
@@ -80,7 +81,8 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
 }
 
 pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    state.customers.amend(call, &json!({"kyc_status": kyc_status(call.input().text("status"))}))
+    let change = json!({"kyc_status": kyc_status(call.input().text("status"))});
+    state.customers.amend(call, &Tree::from(&change))
 }
 
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
@@ -106,7 +108,7 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
     if let Some(id) = external_id.filter(|id| customers.with_external_id(id).is_some()) {
         return Err(taken("external_id", id));
     }
-    let id = customers.records.claim_id(body, || call.ids.draw().hex(24))?;
+    let id = customers.records.claim_id(body.text("id"), || call.ids.draw().hex(24))?;
     let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
     let (created, updated) = (created_at.text(), body.time("updated_at").map(Time::text));
     let json = object! {
@@ -121,8 +123,8 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
         "first_name": body.text("first_name"),
         "last_name": body.text("last_name"),
         "country_code": body.text("country_code"),
-        "kyc_status": kyc_status(body.field("sandbox").text("verification").or(body.text("kyc_status"))),
-        "metadata": json::object_or_empty(body.field("metadata")),
+        "kyc_status": kyc_status(body["sandbox"].text("verification").or(body.text("kyc_status"))),
+        "metadata": body["metadata"].or_empty(),
         "created_at": &*created,
         "updated_at": updated.as_deref().unwrap_or(&created),
     };
@@ -175,11 +177,11 @@ impl Customers {
     }
 
     /// Lays `changes` over the customer that the call names.
-    fn amend(&mut self, call: &Call<'_>, changes: &Value) -> Outcome {
+    fn amend(&mut self, call: &Call<'_>, changes: &Tree) -> Outcome {
         let slot = self.living(call.param(0))?;
         let mut object = self.records[slot].object();
-        for (name, value) in changes.as_object().into_iter().flatten() {
-            object[name] = if name == "metadata" { json::object_or_empty(value) } else { value }.clone();
+        for (name, value) in changes.members() {
+            object[name.as_str()] = if name == "metadata" { value.or_empty() } else { value }.into();
             object["updated_at"] = json!(call.now.whole_seconds());
         }
         self.records.update(slot, |customer| {

@@ -83,7 +83,7 @@ pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
 
 pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let Sessions { records, by_status, .. } = &state.sessions;
-    let status = Status::deserialize(&call.input()["status"]);
+    let status = call.input()["status"].read::<Status>();
     let listed = status.map_or(records.listed(), |status| &by_status[status as usize]);
     let newest_first = records.at(listed.range(state::after_cursor(records, call)?).rev(), 0);
     Ok(state::list(
@@ -111,9 +111,9 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
     let Sessions { records, by_status, expiries } = &mut state.sessions;
     let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
     let expires_at = body.time("expires_at").unwrap_or(created_at.plus(LIFETIME));
-    let status = Status::deserialize(&body["status"]).unwrap_or(Status::Open);
+    let status = body["status"].read::<Status>().unwrap_or(Status::Open);
     let slot = records.insert(Session {
-        id: records.claim_id(body, || call.ids.draw().hex(24))?,
+        id: records.claim_id(body.text("id"), || call.ids.draw().hex(24))?,
         object: "gate_session",
         partner_id,
         mode: call.mode,
@@ -126,7 +126,7 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
         status,
         expires_at,
         created_at,
-        metadata: json::raw_object(&body["metadata"]),
+        metadata: json::raw(body["metadata"].or_empty()),
         flow: body.owned("flow"),
         wallet_address: body.owned("wallet_address"),
         user_reference: body.owned("user_reference"),

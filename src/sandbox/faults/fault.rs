@@ -92,7 +92,7 @@ impl Fault {
         if let Some(Value::String(method)) = fields.get_mut("method") {
             method.make_ascii_uppercase();
         }
-        SCHEMAS.validate("Fault", &fields)?;
+        SCHEMAS.validate("Fault", &(&fields).into())?;
         let number = |name| fields.count(name).map(|count| count as u64);
         let fault = Fault {
             provider: fields.owned("provider"),

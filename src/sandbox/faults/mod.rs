@@ -105,7 +105,7 @@ impl Rules {
             let spec = saved.as_str().map_or_else(|| saved.to_string(), str::to_owned);
             return self.add(Fault::from_spec(&spec)?);
         };
-        SCHEMAS.validate("tally", saved)?;
+        SCHEMAS.validate("tally", &saved.into())?;
         let own = fields
             .clone()
             .into_iter()

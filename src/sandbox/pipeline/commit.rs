@@ -13,6 +13,7 @@ use crate::kit::headers::host;
 use crate::kit::operation::{Access, Output};
 use crate::kit::refusal::{Failure, Refusal};
 use crate::kit::store::Store;
+use crate::kit::tree::Tree;
 use crate::sandbox::account::{Account, State};
 use crate::sandbox::replay::Replay;
 
@@ -74,7 +75,7 @@ impl Exchange<'_> {
         let (params, headers) = (self.route.params(), &self.request.headers);
         let request = Request {
             params: &params,
-            input: work.input().as_ref().unwrap_or(&serde_json::Value::Null),
+            input: work.input().as_ref().unwrap_or(&Tree::Null),
             origin: (
                 if self.peer.secure { "https" } else { "http" },
                 host(self.request).unwrap_or("localhost"),

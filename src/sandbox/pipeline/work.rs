@@ -4,14 +4,15 @@ use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::sync::OnceLock;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::kit::call::Mode;
 use crate::kit::decode::Payload;
-use crate::kit::json;
+use crate::kit::fingerprint::fingerprint;
 use crate::kit::limits::IDEMPOTENCY_KEY_CHARS;
 use crate::kit::operation::{Idempotency, Operation};
 use crate::kit::provider::Provider;
+use crate::kit::tree::Tree;
 use crate::sandbox::replay;
 
 pub struct Work<'a> {
@@ -21,7 +22,7 @@ pub struct Work<'a> {
     pub label: Result<Option<String>, String>,
     path: &'a str,
     payload: Payload<'a>,
-    input: OnceLock<Result<Value, String>>,
+    input: OnceLock<Result<Tree, String>>,
 }
 
 impl<'a> Work<'a> {
@@ -37,12 +38,12 @@ impl<'a> Work<'a> {
     }
 
     /// A decoding error waits here for its turn: some of a provider's checks come before it.
-    pub fn input(&self) -> &Result<Value, String> {
+    pub fn input(&self) -> &Result<Tree, String> {
         self.input.get_or_init(|| self.payload.decode(self.operation.input, self.provider.schemas))
     }
 
     /// The input, if anything has needed it so far.
-    pub fn decoded(&self) -> Option<&Result<Value, String>> {
+    pub fn decoded(&self) -> Option<&Result<Tree, String>> {
         self.input.get()
     }
 
@@ -51,8 +52,10 @@ impl<'a> Work<'a> {
         let (target, Payload { content_type, body, .. }) =
             ([self.operation.method, self.path], &self.payload);
         match self.input() {
-            Ok(value) => json::fingerprint(&target, value),
-            Err(_) => json::fingerprint(&target, &json!([content_type, String::from_utf8_lossy(body)])),
+            Ok(value) => fingerprint(&target, value),
+            Err(_) => {
+                fingerprint(&target, &Tree::from(&json!([content_type, String::from_utf8_lossy(body)])))
+            }
         }
     }
 
