@@ -164,7 +164,8 @@ impl Matched {
         else {
             return Ok(query);
         };
-        let value = parse_json(&String::from_utf8_lossy(body)).map_err(Error::invalid)?;
+        let text = String::from_utf8_lossy(body);
+        let value = parse_json(&text).map_err(Error::invalid)?;
         SCHEMAS.validate(schema, &value)?;
         Ok(Value::from(&value))
     }

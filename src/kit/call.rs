@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use hyper::http::request::Parts;
 use serde::{Deserialize, Serialize};
 
+use super::headers::host;
 use super::ids::Ids;
 use super::outbox::{Event, Outbox};
 use super::provider::Provider;
@@ -54,22 +56,28 @@ pub struct Call<'a> {
 pub struct Request<'a> {
     pub params: &'a [Cow<'a, str>],
     /// The query, the body or a fixture's record. It has passed its schema.
-    pub input: &'a Tree,
-    /// The scheme and host by which the client reached the sandbox.
-    pub origin: (&'a str, &'a str),
+    pub input: &'a Tree<'a>,
+    /// The head of the HTTP request, and whether it came over TLS.
+    pub head: Option<(&'a Parts, bool)>,
     /// Another account's store, when it holds the record that [`Provider::borrows`] named.
     pub lender: Option<&'a mut dyn Store>,
 }
 
 impl<'a> Request<'a> {
     /// A call that no provider route made: a fixture, a control action or the clock.
-    pub fn internal(params: &'a [Cow<'a, str>], input: &'a Tree) -> Request<'a> {
-        Request { params, input, origin: ("http", "localhost"), lender: None }
+    pub fn internal(params: &'a [Cow<'a, str>], input: &'a Tree<'a>) -> Request<'a> {
+        Request { params, input, head: None, lender: None }
+    }
+
+    /// The scheme and host by which the client reached the sandbox.
+    pub fn origin(&self) -> (&'static str, &'a str) {
+        let (host, secure) = self.head.map_or((None, false), |(head, secure)| (host(head), secure));
+        (if secure { "https" } else { "http" }, host.unwrap_or("localhost"))
     }
 }
 
 impl<'a> Call<'a> {
-    pub fn input(&self) -> &'a Tree {
+    pub fn input(&self) -> &'a Tree<'a> {
         self.request.input
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::{self, Range};
 
+use super::chunked::Chunked;
 use super::index::{INDEX_WEIGHT, Index, Slot};
 use super::ranked::Ranked;
 use super::refusal::{FIXTURE, Refusal};
@@ -20,7 +21,7 @@ pub type Place = (Time, Slot);
 #[derive(Clone)]
 pub struct Collection<T> {
     /// By slot. A record never leaves or changes its slot.
-    records: Vec<T>,
+    records: Chunked<T>,
     ids: Index,
     listed: Ranked<Place>,
     weight: usize,
@@ -28,7 +29,12 @@ pub struct Collection<T> {
 
 impl<T> Default for Collection<T> {
     fn default() -> Self {
-        Collection { records: Vec::new(), ids: Index::default(), listed: Ranked::default(), weight: 0 }
+        Collection {
+            records: Chunked::default(),
+            ids: Index::default(),
+            listed: Ranked::default(),
+            weight: 0,
+        }
     }
 }
 
@@ -57,9 +63,8 @@ impl<T: Record> Collection<T> {
     /// Stores and lists a record whose id is unused.
     pub fn insert(&mut self, record: T) -> Slot {
         self.weight += size_of::<(T, Place)>() + INDEX_WEIGHT + record.weight();
-        let slot = self.records.len() as Slot;
-        self.ids.insert(record.id(), slot);
-        self.records.push(record);
+        let slot = self.records.push(record);
+        self.ids.insert(self.records[slot].id(), slot);
         self.listed.insert(self.place(slot));
         slot
     }
@@ -70,7 +75,7 @@ impl<T: Record> Collection<T> {
 
     /// Changes a record, but never its id or creation time.
     pub fn update<R>(&mut self, slot: Slot, change: impl FnOnce(&mut T) -> R) -> R {
-        let record = &mut self.records[slot as usize];
+        let record = &mut self.records[slot];
         let before = record.weight();
         let result = change(record);
         self.weight = self.weight + record.weight() - before;
@@ -117,7 +122,7 @@ impl<T> ops::Index<Slot> for Collection<T> {
     type Output = T;
 
     fn index(&self, slot: Slot) -> &T {
-        &self.records[slot as usize]
+        &self.records[slot]
     }
 }
 

@@ -18,16 +18,16 @@ use super::{form, json};
 pub struct Payload<'a> {
     pub query: &'a str,
     pub content_type: &'a str,
-    pub body: Bytes,
+    pub body: &'a Bytes,
 }
 
-impl Payload<'_> {
+impl<'a> Payload<'a> {
     /// Decodes the payload as `input` asks. The error says what is wrong with it.
-    pub fn decode(&self, input: Input, schemas: &Bundle) -> Result<Tree, String> {
+    pub fn decode(&self, input: Input, schemas: &Bundle) -> Result<Tree<'a>, String> {
         let typed = |fields: Map<String, Value>, schema: &str| {
             let mut value = Value::Object(fields);
             coerce(&mut value, schemas.schema(schema));
-            Tree::from(&value)
+            Tree::from(value)
         };
         match input {
             Input::None => Ok(Tree::Null),
@@ -35,22 +35,25 @@ impl Payload<'_> {
             Input::Json(_) if self.is_json() => self.json(),
             Input::Json(_) => Err(self.wrong_type("application/json")),
             Input::Params(schema) => Ok(typed(self.params()?, schema)),
-            Input::Multipart(_) => Ok(Tree::from(&self.multipart()?.into())),
+            Input::Multipart(_) => Ok(Value::Object(self.multipart()?).into()),
         }
     }
 
-    fn json(&self) -> Result<Tree, String> {
-        parse_json(&self.text()?)
+    fn json(&self) -> Result<Tree<'a>, String> {
+        match self.text()? {
+            Cow::Borrowed(text) => parse_json(text),
+            Cow::Owned(recoded) => Ok(Value::from(&parse_json(&recoded)?).into()),
+        }
     }
 
     /// The body, in the character set that it declares.
-    fn text(&self) -> Result<Cow<'_, str>, String> {
+    fn text(&self) -> Result<Cow<'a, str>, String> {
         let declared = self.content_type.split_once(';').and_then(|(_, parameters)| {
             let pairs = parameters.split(';').filter_map(|part| part.split_once('='));
             let mut charsets = pairs.filter(|(name, _)| name.trim().eq_ignore_ascii_case("charset"));
             charsets.find_map(|(_, label)| Encoding::for_label(label.trim_matches(['"', ' ']).as_bytes()))
         });
-        match declared.unwrap_or(UTF_8).decode(&self.body) {
+        match declared.unwrap_or(UTF_8).decode(self.body) {
             (text, _, false) => Ok(text),
             (_, encoding, true) => Err(format!("the body is not {} text", encoding.name())),
         }
@@ -68,7 +71,7 @@ impl Payload<'_> {
         } else if self.is("multipart/form-data") {
             self.multipart()?
         } else if self.content_type.is_empty() || self.is("application/x-www-form-urlencoded") {
-            form::nested(&self.body)?
+            form::nested(self.body)?
         } else {
             return Err(self.wrong_type("application/x-www-form-urlencoded or application/json"));
         };
@@ -127,13 +130,16 @@ impl Payload<'_> {
 }
 
 /// Parses a request's JSON body, within the nesting limit.
-pub fn parse_json(text: &str) -> Result<Tree, String> {
+pub fn parse_json(text: &str) -> Result<Tree<'_>, String> {
+    json::check_reserved(text)?;
     let too_deep = || format!("the body is nested deeper than {REQUEST_DEPTH} levels");
-    match Tree::parse(text) {
+    match serde_json::from_str::<Tree>(text) {
         Ok(tree) if tree.depth() > REQUEST_DEPTH => Err(too_deep()),
-        Ok(tree) if memchr::memchr2(b'$', b'\\', text.as_bytes()).is_none() => Ok(tree),
-        // Escapes could hide the reserved text, so it is looked for in the plain spelling.
-        Ok(tree) => json::check_reserved(json::raw(&tree).get()).map(|()| tree),
+        // An escape could have hidden the reserved text.
+        Ok(tree) if memchr::memchr(b'\\', text.as_bytes()).is_some() => {
+            json::check_reserved(json::raw(&tree).get()).map(|()| tree)
+        }
+        Ok(tree) => Ok(tree),
         Err(_) if text.trim_ascii().is_empty() => Err("the body is empty: send a JSON object".to_owned()),
         Err(error) if error.to_string().starts_with("recursion limit") => Err(too_deep()),
         Err(error) => Err(format!("the body is not valid JSON: {error}")),

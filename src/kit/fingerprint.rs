@@ -39,7 +39,7 @@ fn canonicalise(tree: &Tree, out: &mut Vec<u8>) {
         }
         Tree::Object(members) => {
             put(out, b'{', members.len(), "");
-            let mut sorted: Vec<_> = members.iter().map(|(name, value)| (name.as_str(), value)).collect();
+            let mut sorted: Vec<_> = members.iter().map(|(name, value)| (&**name, value)).collect();
             sorted.sort_unstable_by(|(one, _), (other, _)| one.bytes().cmp(other.bytes()));
             for (name, value) in sorted {
                 put(out, b's', name.len(), name);
@@ -55,7 +55,7 @@ mod tests {
 
     #[test]
     fn a_fingerprint_ignores_spelling_and_nothing_else() {
-        let of = |text: &str| fingerprint(&["POST"], &Tree::parse(text).unwrap());
+        let of = |text: &str| fingerprint(&["POST"], &serde_json::from_str(text).unwrap());
         assert_eq!(of(r#"{"a":1.50,"b":"\u0041"}"#), of(r#"{ "b": "A", "a": 1.5 }"#));
         assert_ne!(of(r#"{"a":[1,2]}"#), of(r#"{"a":[2,1]}"#));
         assert_ne!(of(r#"{"a":"1"}"#), of(r#"{"a":1}"#));

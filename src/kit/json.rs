@@ -82,7 +82,7 @@ pub fn string_length(text: &[u8]) -> usize {
 /// data would be misread, so it is refused.
 pub fn check_reserved(text: &str) -> Result<(), String> {
     const RESERVED: &str = "$serde_json::private::";
-    if text.contains('$') && text.contains(RESERVED) {
+    if memchr::memchr(b'$', text.as_bytes()).is_some() && text.contains(RESERVED) {
         Err(format!("the text {RESERVED} is reserved"))
     } else {
         Ok(())

@@ -2,6 +2,7 @@
 
 pub mod call;
 pub mod catalogue;
+pub mod chunked;
 pub mod collection;
 pub mod decode;
 pub mod fingerprint;

@@ -37,7 +37,7 @@ pub struct Provider {
     pub sections: &'static [Section],
     pub new_store: fn(Mode) -> Box<dyn Store>,
     /// The id of a record that this input uses and that another account may hold.
-    pub borrows: fn(&Tree) -> Option<&str>,
+    pub borrows: for<'a> fn(&'a Tree) -> Option<&'a str>,
 
     pub errors: Errors,
     pub request_id: fn(Draw, Mode) -> String,

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::Table;
 use super::json::Fields;
 use super::time::Time;
-use super::tree::Tree;
+use super::tree::{Tree, Trees};
 use super::violation::Violation;
 
 /// The files of one folder under `schemas/`. Every name in their `$defs` is unique.
@@ -25,7 +25,7 @@ struct Definition {
 /// A schema that has no `$ref`.
 pub struct Schema {
     json: Value,
-    validator: OnceLock<Validator<Tree>>,
+    validator: OnceLock<Validator<Trees>>,
 }
 
 impl Schema {
@@ -114,9 +114,9 @@ impl Bundle {
     }
 }
 
-fn compile(schema: &Value) -> Validator<Tree> {
+fn compile(schema: &Value) -> Validator<Trees> {
     // jsonschema reads patterns as JavaScript does; this engine matches them in linear time.
-    jsonschema::options_for::<Tree>()
+    jsonschema::options_for::<Trees>()
         .with_draft(Draft::Draft202012)
         .with_pattern_options(PatternOptions::regex())
         .with_format("timestamp", |text: &str| Time::parse(text).is_ok())

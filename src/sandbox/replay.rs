@@ -4,6 +4,7 @@ use bytes::Bytes;
 use serde_json::{Value, json};
 
 use crate::kit::call::Mode;
+use crate::kit::chunked::Chunked;
 use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::{Access, Operation};
@@ -14,7 +15,7 @@ const LIFETIME: i64 = DAY;
 
 #[derive(Clone, Default)]
 pub struct Replays {
-    records: Vec<Replay>,
+    records: Chunked<Replay>,
     labels: Index,
     next_sweep: Time,
     weight: usize,
@@ -58,8 +59,8 @@ impl Replays {
         self.find(label).map(|at| &self.records[at]).filter(|replay| replay.is_alive(now))
     }
 
-    fn find(&self, label: &str) -> Option<usize> {
-        self.labels.find(label, |slot| *self.records[slot as usize].label == *label).map(|slot| slot as usize)
+    fn find(&self, label: &str) -> Option<Slot> {
+        self.labels.find(label, |slot| *self.records[slot].label == *label)
     }
 
     /// Stores a record, in the place of an expired one with the same label.
@@ -68,8 +69,8 @@ impl Replays {
         if let Some(at) = self.find(&replay.label) {
             self.weight -= std::mem::replace(&mut self.records[at], replay).weight();
         } else {
-            self.labels.insert(&replay.label, self.records.len() as Slot);
-            self.records.push(replay);
+            let slot = self.records.push(replay);
+            self.labels.insert(&self.records[slot].label, slot);
         }
     }
 
@@ -80,7 +81,7 @@ impl Replays {
         }
         if self.records.iter().any(|replay| !replay.is_alive(now)) {
             let all = std::mem::take(self).records;
-            all.into_iter().filter(|replay| replay.is_alive(now)).for_each(|replay| self.insert(replay));
+            all.iter().filter(|replay| replay.is_alive(now)).for_each(|replay| self.insert(replay.clone()));
         }
         self.next_sweep = now.plus(HOUR);
     }

@@ -10,8 +10,11 @@ use serde_json::{Number, Value};
 use super::{Member, Tree};
 use crate::kit::json::Fields;
 
-impl Json for Tree {
-    type Node<'a> = &'a Tree;
+/// Stands for trees of any lifetime.
+pub struct Trees;
+
+impl Json for Trees {
+    type Node<'a> = &'a Tree<'a>;
     type PreparedKey = String;
     type StringBuffer = ();
 
@@ -21,21 +24,21 @@ impl Json for Tree {
         key.to_owned()
     }
 
-    fn with_string_node<T>((): &mut (), text: &str, judge: impl FnOnce(&Tree) -> T) -> T {
+    fn with_string_node<T>((): &mut (), text: &str, judge: impl for<'a> FnOnce(&'a Tree<'a>) -> T) -> T {
         judge(&Tree::Text(text.into()))
     }
 }
 
-impl<'a> Node<'a, Tree> for &'a Tree {
-    type Object = &'a Tree;
-    type Array = &'a Tree;
+impl<'a> Node<'a, Trees> for &'a Tree<'a> {
+    type Object = &'a Tree<'a>;
+    type Array = &'a Tree<'a>;
     type Number = &'a Number;
 
-    fn as_object(&self) -> Option<&'a Tree> {
+    fn as_object(&self) -> Option<&'a Tree<'a>> {
         self.is_object().then_some(self)
     }
 
-    fn as_array(&self) -> Option<&'a Tree> {
+    fn as_array(&self) -> Option<&'a Tree<'a>> {
         matches!(self, Tree::List(_)).then_some(self)
     }
 
@@ -66,6 +69,12 @@ impl<'a> Node<'a, Tree> for &'a Tree {
         }
     }
 
+    fn string_length_within(&self, min: u64, max: u64) -> Option<bool> {
+        // A character is one to four bytes, which nearly always settles it without counting.
+        let (text, allowed) = (self.as_text()?, |count: usize| (min..=max).contains(&(count as u64)));
+        Some(allowed(text.len()) && allowed(text.len().div_ceil(4)) || allowed(text.chars().count()))
+    }
+
     fn to_value(&self) -> Cow<'a, Value> {
         Cow::Owned(Value::from(*self))
     }
@@ -75,16 +84,16 @@ impl<'a> Node<'a, Tree> for &'a Tree {
     }
 }
 
-impl<'a> Object<'a, Tree> for &'a Tree {
-    type Node = &'a Tree;
+impl<'a> Object<'a, Trees> for &'a Tree<'a> {
+    type Node = &'a Tree<'a>;
     type MemberName = &'a str;
-    type MembersIter = iter::Map<slice::Iter<'a, Member>, fn(&Member) -> (&str, &Tree)>;
+    type MembersIter = iter::Map<slice::Iter<'a, Member<'a>>, fn(&'a Member<'a>) -> (&'a str, &'a Tree<'a>)>;
 
     fn len(&self) -> usize {
         Tree::members(self).len()
     }
 
-    fn get(&self, name: &String) -> Option<&'a Tree> {
+    fn get(&self, name: &String) -> Option<&'a Tree<'a>> {
         Tree::get(self, name)
     }
 
@@ -93,15 +102,15 @@ impl<'a> Object<'a, Tree> for &'a Tree {
     }
 }
 
-impl<'a> Array<'a, Tree> for &'a Tree {
-    type Node = &'a Tree;
-    type ElementsIter = slice::Iter<'a, Tree>;
+impl<'a> Array<'a, Trees> for &'a Tree<'a> {
+    type Node = &'a Tree<'a>;
+    type ElementsIter = slice::Iter<'a, Tree<'a>>;
 
     fn len(&self) -> usize {
         self.as_items().len()
     }
 
-    fn elements(&self) -> slice::Iter<'a, Tree> {
+    fn elements(&self) -> slice::Iter<'a, Tree<'a>> {
         self.as_items().iter()
     }
 }

@@ -1,59 +1,34 @@
 //! The JSON that schemas judge and handlers read.
 
 mod judged;
+mod parse;
 
+use std::borrow::Cow;
 use std::ops::Index;
 
-use compact_str::CompactString;
-use jsonschema::json::{Array, Json, JsonText, Node, Object, SerdeJson};
 use serde::de::DeserializeOwned;
 use serde::{Serialize, Serializer};
 use serde_json::{Number, Value};
 
+pub use self::judged::Trees;
 use super::json::Fields;
 
-/// A read-only [`Value`] that costs a third as much to parse: an object is one plain list, and
-/// short text needs no allocation.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub enum Tree {
-    #[default]
+/// A read-only [`Value`] that costs half as much: an object is one plain list, and text is
+/// borrowed from the request.
+#[derive(Clone, Debug)]
+pub enum Tree<'a> {
     Null,
     Bool(bool),
     Number(Number),
-    Text(CompactString),
-    List(Vec<Tree>),
+    Text(Cow<'a, str>),
+    List(Vec<Tree<'a>>),
     /// In the order that they were sent. No two have the same name.
-    Object(Vec<Member>),
+    Object(Vec<Member<'a>>),
 }
 
-pub type Member = (CompactString, Tree);
+pub type Member<'a> = (Cow<'a, str>, Tree<'a>);
 
-impl Tree {
-    /// Of a repeated name, the last value counts.
-    pub fn parse(text: &str) -> serde_json::Result<Tree> {
-        match JsonText::parse(text.as_bytes()) {
-            Ok(document) => Ok(Tree::copy::<JsonText>(&document.root())),
-            // Only serde_json takes a number that is too large for a float.
-            Err(_) => serde_json::from_str(text).map(|value: Value| Tree::from(&value)),
-        }
-    }
-
-    fn copy<F: Json>(node: &F::Node<'_>) -> Tree {
-        if let Some(text) = node.as_string() {
-            Tree::Text(text.into())
-        } else if let Some(object) = node.as_object() {
-            let mut members = Vec::with_capacity(object.len());
-            members.extend(object.members().map(|(name, one)| (name.as_ref().into(), Tree::copy::<F>(&one))));
-            Tree::Object(members)
-        } else if let Some(list) = node.as_array() {
-            Tree::List(list.elements().map(|item| Tree::copy::<F>(&item)).collect())
-        } else if let Some(flag) = node.as_boolean() {
-            Tree::Bool(flag)
-        } else {
-            node.to_value().as_number().cloned().map_or(Tree::Null, Tree::Number)
-        }
-    }
-
+impl<'a> Tree<'a> {
     pub fn is_null(&self) -> bool {
         matches!(self, Tree::Null)
     }
@@ -63,18 +38,18 @@ impl Tree {
     }
 
     /// This object, or `{}` when it is anything else.
-    pub fn or_empty(&self) -> &Tree {
-        static EMPTY: Tree = Tree::Object(Vec::new());
+    pub fn or_empty(&self) -> &Self {
+        static EMPTY: Tree<'static> = Tree::Object(Vec::new());
         if self.is_object() { self } else { &EMPTY }
     }
 
     /// An object's members. Anything else has none.
-    pub fn members(&self) -> &[Member] {
+    pub fn members(&self) -> &[Member<'a>] {
         if let Tree::Object(members) = self { members } else { &[] }
     }
 
     /// A member's value, even if that is null.
-    pub fn get(&self, name: &str) -> Option<&Tree> {
+    pub fn get(&self, name: &str) -> Option<&Self> {
         self.members().iter().find_map(|(key, value)| (key == name).then_some(value))
     }
 
@@ -92,8 +67,8 @@ impl Tree {
     }
 }
 
-impl Fields for Tree {
-    fn field(&self, name: &str) -> &Tree {
+impl Fields for Tree<'_> {
+    fn field(&self, name: &str) -> &Self {
         self.get(name).unwrap_or(&Tree::Null)
     }
 
@@ -109,32 +84,56 @@ impl Fields for Tree {
         if let Tree::Number(number) = self { Some(number.as_str()) } else { None }
     }
 
-    fn as_items(&self) -> &[Tree] {
+    fn as_items(&self) -> &[Self] {
         if let Tree::List(items) = self { items } else { &[] }
     }
 }
 
-impl Index<&str> for Tree {
-    type Output = Tree;
+impl Index<&str> for Tree<'_> {
+    type Output = Self;
 
-    fn index(&self, name: &str) -> &Tree {
+    fn index(&self, name: &str) -> &Self {
         self.field(name)
     }
 }
 
-impl From<&Value> for Tree {
-    fn from(value: &Value) -> Tree {
-        Tree::copy::<SerdeJson>(&value)
+impl<'a> From<&'a Value> for Tree<'a> {
+    fn from(value: &'a Value) -> Self {
+        match value {
+            Value::Null => Tree::Null,
+            Value::Bool(flag) => Tree::Bool(*flag),
+            Value::Number(number) => Tree::Number(number.clone()),
+            Value::String(text) => Tree::Text(text.into()),
+            Value::Array(items) => Tree::List(items.iter().map(Tree::from).collect()),
+            Value::Object(fields) => {
+                Tree::Object(fields.iter().map(|(name, one)| (name.into(), one.into())).collect())
+            }
+        }
     }
 }
 
-impl From<&Tree> for Value {
-    fn from(tree: &Tree) -> Value {
+impl From<Value> for Tree<'_> {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Null => Tree::Null,
+            Value::Bool(flag) => Tree::Bool(flag),
+            Value::Number(number) => Tree::Number(number),
+            Value::String(text) => Tree::Text(text.into()),
+            Value::Array(items) => Tree::List(items.into_iter().map(Tree::from).collect()),
+            Value::Object(fields) => {
+                Tree::Object(fields.into_iter().map(|(name, one)| (name.into(), one.into())).collect())
+            }
+        }
+    }
+}
+
+impl From<&Tree<'_>> for Value {
+    fn from(tree: &Tree<'_>) -> Value {
         serde_json::to_value(tree).unwrap_or_default()
     }
 }
 
-impl Serialize for Tree {
+impl Serialize for Tree<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
             Tree::Null => serializer.serialize_unit(),
@@ -188,7 +187,7 @@ mod tests {
                 text.remove(text.floor_char_boundary(dice.usize(..text.len())));
             }
             let expected = serde_json::from_str::<Value>(&text).map(|value| value.to_string());
-            let read = Tree::parse(&text).and_then(|tree| serde_json::to_string(&tree));
+            let read = serde_json::from_str::<Tree>(&text).and_then(|tree| serde_json::to_string(&tree));
             assert_eq!(read.map_err(|error| error.to_string()), expected.map_err(|error| error.to_string()));
         }
     }

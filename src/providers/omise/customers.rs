@@ -170,7 +170,7 @@ impl Customer {
         }
         if let Tree::Object(additions) = &params["metadata"] {
             let mut merged = json::unraw(&self.metadata);
-            additions.iter().for_each(|(key, value)| merged[key.as_str()] = value.into());
+            additions.iter().for_each(|(key, value)| merged[&**key] = value.into());
             self.metadata = json::raw(&merged);
             if self.metadata.get().chars().count() > METADATA_CHARS {
                 let message = format!("metadata is too long (maximum is {METADATA_CHARS} characters)");

@@ -52,7 +52,7 @@ pub fn face(state: &mut State, call: &mut Call<'_>) -> Outcome {
 fn issue(state: &mut State, call: &mut Call<'_>, kind: Kind, url_field: &str) -> Outcome {
     state.find(call.param(0))?;
     let id = state.links.unused_id(|| call.ids.draw().hex(32));
-    let (scheme, host) = call.request.origin;
+    let (scheme, host) = call.request.origin();
     let account = utf8_percent_encode(call.account, SEGMENT);
     let url = format!("{scheme}://{host}/spherepay/hosted/{}/{account}/{id}", call.mode.name());
     let expires_at = call.now.plus(LIFETIME);

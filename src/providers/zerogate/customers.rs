@@ -13,7 +13,7 @@ use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::Outcome;
 use crate::kit::refusal::Refusal;
-use crate::kit::rendered::{self, object};
+use crate::kit::rendered::{self, Packer, object};
 use crate::kit::store::{Listed, Saved, lowercase};
 use crate::kit::time::Time;
 use crate::kit::tree::Tree;
@@ -25,6 +25,7 @@ pub struct Customers {
     /// In lower case. Deleted customers stay in both indexes: their values remain reserved.
     emails: Index,
     external_ids: Index,
+    packer: Packer,
 }
 
 /// A customer is kept as the bytes of its object. Reads, replays and the journal all share them.
@@ -99,16 +100,16 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
     let body = call.input();
     let partner_id = state.partner_id(call);
     let customers = &mut state.customers;
-    let email = body.text("email").unwrap_or_default();
+    let (email, external_id) = (body.text("email").unwrap_or_default(), body.text("external_id"));
     let folded = lowercase(email);
+    let id = customers.records.claim_id(body.text("id"), || call.ids.draw().hex(24));
     if customers.with_email(&folded).is_some() {
         return Err(taken("email", email));
     }
-    let external_id = body.text("external_id");
     if let Some(id) = external_id.filter(|id| customers.with_external_id(id).is_some()) {
         return Err(taken("external_id", id));
     }
-    let id = customers.records.claim_id(body.text("id"), || call.ids.draw().hex(24))?;
+    let id = id?;
     let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
     let (created, updated) = (created_at.text(), body.time("updated_at").map(Time::text));
     let json = object! {
@@ -128,7 +129,8 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
         "created_at": &*created,
         "updated_at": updated.as_deref().unwrap_or(&created),
     };
-    let slot = customers.records.insert(Customer { json: json.into(), created_at, deleted_at: None });
+    let json = customers.packer.keep(&json);
+    let slot = customers.records.insert(Customer { json, created_at, deleted_at: None });
     customers.emails.insert(&folded, slot);
     external_id.into_iter().for_each(|id| customers.external_ids.insert(id, slot));
     Ok(slot)
@@ -181,7 +183,7 @@ impl Customers {
         let slot = self.living(call.param(0))?;
         let mut object = self.records[slot].object();
         for (name, value) in changes.members() {
-            object[name.as_str()] = if name == "metadata" { value.or_empty() } else { value }.into();
+            object[&**name] = if name == "metadata" { value.or_empty() } else { value }.into();
             object["updated_at"] = json!(call.now.whole_seconds());
         }
         self.records.update(slot, |customer| {

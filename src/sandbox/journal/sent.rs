@@ -70,7 +70,7 @@ impl Sent {
 fn append_body(payload: &Payload<'_>, out: &mut Vec<u8>) {
     // Files are never kept, so of a multipart body the journal gets the decoded fields.
     let fields = payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok()));
-    let body = fields.as_deref().unwrap_or(&payload.body);
+    let body = fields.as_deref().unwrap_or(payload.body);
     let kept = &body[..body.len().min(JOURNAL_BODY_BYTES)];
     // Masking reads text, and would miss a card number in UTF-16.
     match memchr::memchr(0, kept) {

@@ -9,7 +9,6 @@ use super::answer::{Answer, Form};
 use super::exchange::Exchange;
 use super::work::Work;
 use crate::kit::call::Request;
-use crate::kit::headers::host;
 use crate::kit::operation::{Access, Output};
 use crate::kit::refusal::{Failure, Refusal};
 use crate::kit::store::Store;
@@ -76,10 +75,7 @@ impl Exchange<'_> {
         let request = Request {
             params: &params,
             input: work.input().as_ref().unwrap_or(&Tree::Null),
-            origin: (
-                if self.peer.secure { "https" } else { "http" },
-                host(self.request).unwrap_or("localhost"),
-            ),
+            head: Some((self.request, self.peer.secure)),
             lender: lender.map(|store| store as &mut dyn Store),
         };
         let body = state.world.call(provider, mode, now, request, |store, call| {

@@ -110,14 +110,17 @@ impl<'a> Exchange<'a> {
     }
 
     /// Notes the body, then applies the rate limit and picks the fault.
-    pub fn admit(
+    pub fn admit<'b>(
         &mut self,
-        body: Result<Bytes, BodyError>,
-    ) -> Result<(Work<'a>, Option<Fired>), Box<Answer>> {
+        body: &'b Result<Bytes, BodyError>,
+    ) -> Result<(Work<'b>, Option<Fired>), Box<Answer>>
+    where
+        'a: 'b,
+    {
         let Parts { uri, headers, method, .. } = self.request;
         let (query, content_type) =
             (uri.query().unwrap_or_default(), headers::text(headers, &CONTENT_TYPE).unwrap_or_default());
-        let payload = body.map(|body| Payload { query, content_type, body });
+        let payload = body.as_ref().map(|body| Payload { query, content_type, body });
         self.entry.sent = Sent::new(self.request, payload.as_ref().ok());
         let Some(known) = self.route.provider.zip(self.route.operation) else {
             let (failure, why) = self.route.miss(method);
@@ -126,7 +129,7 @@ impl<'a> Exchange<'a> {
         if let Some(refusal) = &self.bad_key {
             return Err(self.refusal(refusal).into());
         }
-        let payload = payload.map_err(|(failure, why)| self.failure(failure, why))?;
+        let payload = payload.map_err(|(failure, why)| self.failure(*failure, why.clone()))?;
         let work = Work::new(known, self.route.path, payload, self.key, self.entry.mode);
         self.identify(&work);
         let fired = if work.operation.access == Access::Link { None } else { self.limit_and_fault(&work)? };

@@ -65,7 +65,7 @@ impl Sandbox {
                 body.await
             }
         };
-        let (work, fired) = match exchange.admit(body) {
+        let (work, fired) = match exchange.admit(&body) {
             Ok(admitted) => admitted,
             Err(refused) => return Reply::Whole(exchange.reply(*refused, Outcome::Answered)),
         };

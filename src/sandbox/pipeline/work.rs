@@ -22,7 +22,7 @@ pub struct Work<'a> {
     pub label: Result<Option<String>, String>,
     path: &'a str,
     payload: Payload<'a>,
-    input: OnceLock<Result<Tree, String>>,
+    input: OnceLock<Result<Tree<'a>, String>>,
 }
 
 impl<'a> Work<'a> {
@@ -38,12 +38,12 @@ impl<'a> Work<'a> {
     }
 
     /// A decoding error waits here for its turn: some of a provider's checks come before it.
-    pub fn input(&self) -> &Result<Tree, String> {
+    pub fn input(&self) -> &Result<Tree<'a>, String> {
         self.input.get_or_init(|| self.payload.decode(self.operation.input, self.provider.schemas))
     }
 
     /// The input, if anything has needed it so far.
-    pub fn decoded(&self) -> Option<&Result<Tree, String>> {
+    pub fn decoded(&self) -> Option<&Result<Tree<'a>, String>> {
         self.input.get()
     }
 
@@ -84,7 +84,7 @@ fn label(
     }
     let name = provider.replay.label;
     match key.map(|key| str::from_utf8(key).map_or_else(|_| String::from_utf8_lossy(key), Cow::from)) {
-        Some(key) if key.chars().count() > IDEMPOTENCY_KEY_CHARS => {
+        Some(key) if key.len() > IDEMPOTENCY_KEY_CHARS && key.chars().count() > IDEMPOTENCY_KEY_CHARS => {
             Err(format!("the {name} header must be at most {IDEMPOTENCY_KEY_CHARS} characters"))
         }
         Some(key) => Ok(Some(replay::label(provider, mode, operation, &key))),
