@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import time
@@ -67,6 +68,13 @@ class Server:
         sent = count or int(re.findall(r"(\d+) requests in", report)[0])
         rate = sent / elapsed if count else float(re.findall(r"Requests/sec:\s+([\d.]+)", report)[0])
         return Load(rate, (self.cpu_ns() - cpu) / sent / 1000)
+
+    def turn(self, first: int, seconds: int = 2) -> Load:
+        """Sends creates, then suspends the server: a JVM would go on compiling in the others' turns."""
+        self.process.send_signal(signal.SIGCONT)
+        load = self.load("create", first, seconds=seconds)
+        self.process.send_signal(signal.SIGSTOP)
+        return load
 
 
 @contextmanager

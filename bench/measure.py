@@ -17,7 +17,7 @@ FLOOR = [str(RELEASE / "examples" / "floor"), "PORT"]
 LOGGING = [str(RELEASE / "paydouble"), "--port", "PORT", "--max-memory", "8GiB"]
 QUIET = [*LOGGING, "--quiet"]
 MIB = 1 << 20
-ROUNDS = 9
+ROUNDS = 15
 
 
 def table(*headings: str) -> None:
@@ -32,6 +32,10 @@ def row(*cells: str) -> None:
 
 def middle(loads: list[Load]) -> Load:
     return Load(median(load.per_second for load in loads), median(load.cpu_us for load in loads))
+
+
+def spread(ratios: list[float], style: str) -> str:
+    return f"{median(ratios):{style}} ({min(ratios):{style}} to {max(ratios):{style}})"
 
 
 def fill(server: Server, count: int, scratch: Path) -> Path:
@@ -56,8 +60,10 @@ def rivals(scratch: Path) -> list[tuple[str, list[str], int]]:
     jar = next((modules / "wiremock" / "build").glob("*.jar"))
     wiremock = ["java", "-jar", str(jar), "--port", "PORT", "--bind-address", "127.0.0.1", "--root-dir", str(scratch)]
     prism = ["node", str(modules / ".bin" / "prism"), "mock", "-h", "127.0.0.1", "-p", "PORT", "--multiprocess=false"]
+    wiremock += ["--no-request-journal", "--disable-request-logging"]
     return [
-        ("WireMock, canned reply, journal off", [*wiremock, "--no-request-journal", "--disable-request-logging"], 45),
+        ("WireMock, 45 s warm-up", wiremock, 45),
+        ("WireMock, 180 s warm-up", wiremock, 180),
         ("Prism, validating", [*prism, str(scratch / "0gate.json")], 10),
     ]
 
@@ -80,14 +86,17 @@ def field(scratch: Path) -> None:
     entrants = [("bare hyper (the floor)", FLOOR, 1), ("paydouble", QUIET, 1), *rivals(scratch)]
     starts = [start_up(command, 3 if warm_up > 1 else 31) for _, command, warm_up in entrants]
     with ExitStack() as running:
-        servers = [running.enter_context(serving(command)) for _, command, _ in entrants]
-        for server, (_, _, warm_up) in zip(servers, entrants, strict=True):
-            server.load("create", seconds=warm_up)
-        rounds = [[server.load("create", first=(turn + 1) * 10**7) for server in servers] for turn in range(ROUNDS)]
-    table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU per create")
-    for (name, _, _), start, loads in zip(entrants, starts, zip(*rounds, strict=True), strict=True):
+        servers = []
+        for _, command, warm_up in entrants:
+            servers.append(running.enter_context(serving(command)))
+            servers[-1].turn(1, seconds=warm_up)
+        rounds = [[server.turn((turn + 1) * 10**7) for server in servers] for turn in range(ROUNDS)]
+    table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU each", "paydouble ÷ this")
+    columns = list(zip(*rounds, strict=True))
+    for (name, _, _), start, loads in zip(entrants, starts, columns, strict=True):
         load = middle(list(loads))
-        row(name, *start, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs")
+        lead = spread([ours.per_second / one.per_second for ours, one in zip(columns[1], loads, strict=True)], ".2f")
+        row(name, *start, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs", "" if name == "paydouble" else lead)
 
 
 def workloads(scratch: Path) -> None:
@@ -108,8 +117,7 @@ def workloads(scratch: Path) -> None:
             firsts = [10_000 if kind == "replay" else (turn + 1) * 10**7 for turn in range(ROUNDS)]
             pairs = [(floor.load(kind, first, ids=ids), server.load(kind, first, ids=ids)) for first in firsts]
         theirs, ours = (middle(list(column)) for column in zip(*pairs, strict=True))
-        shares = [mine.per_second / bare.per_second for bare, mine in pairs]
-        share = f"{median(shares):.0%} ({min(shares):.0%} to {max(shares):.0%})"
+        share = spread([mine.per_second / bare.per_second for bare, mine in pairs], ".0%")
         rates = (f"{load.per_second:,.0f}" for load in (ours, theirs))
         row(name, *rates, share, f"{ours.cpu_us:.1f} µs", f"{theirs.cpu_us:.1f} µs")
 
