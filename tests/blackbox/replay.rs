@@ -87,3 +87,17 @@ fn a_key_lives_for_24_hours_of_its_accounts_clock() {
     assert_ne!(create("a"), mine);
     assert_eq!(create("b"), theirs);
 }
+
+#[test]
+fn keys_that_expire_leave_the_younger_ones_in_place() {
+    let sandbox = frozen();
+    let create = |keys: std::ops::Range<u32>| -> Vec<String> {
+        keys.map(|n| sandbox.omise("a").key(&format!("k{n}")).call("/customers").id()).collect()
+    };
+    let old = create(0..300);
+    sandbox.account("a").advance(43_200);
+    let young = create(300..600);
+    sandbox.account("a").advance(43_200);
+    assert!(create(0..300).iter().all(|id| !old.contains(id)));
+    assert_eq!(create(300..600), young);
+}

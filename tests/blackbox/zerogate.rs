@@ -146,6 +146,23 @@ fn a_taken_email_in_any_case_or_a_taken_external_id_is_409() {
 }
 
 #[test]
+fn text_that_json_escapes_is_still_unique_found_and_searched() {
+    let sandbox = start();
+    let gate = sandbox.gate("a");
+    let metadata = json!({"email": "decoy@example.com", "last_name": "Decoy"});
+    let body = json!({"email": r#""É\x"@example.com"#, "first_name": "\"Jo\"\n", "metadata": metadata});
+    let id = gate.post(CUSTOMERS, body).id();
+    let twin = json!({"email": r#""é\X"@example.com"#});
+    gate.post(CUSTOMERS, twin).refused(409, "customer_already_exists");
+    let filtered = gate.list(&format!("{CUSTOMERS}?email=%22%C3%A9%5Cx%22@example.com"));
+    assert_eq!(column(&filtered, "id"), json!([id]));
+    let search =
+        |text| column(&sandbox.account("a").list(&format!("/0gate/customers?search={text}")), "name");
+    assert_eq!(search("%22jo%22"), json!(["\"Jo\"\n"]));
+    assert_eq!(search("decoy"), json!([]));
+}
+
+#[test]
 fn a_delete_is_soft_repeatable_and_keeps_values_reserved() {
     let sandbox = frozen();
     let gate = sandbox.gate("a");
