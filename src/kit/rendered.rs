@@ -8,7 +8,7 @@ use super::json::string_length;
 use super::limits::KIB;
 use super::tree::Tree;
 
-/// Renders an object as `json!` and serde would, in a third of the time: the names are ready-made text.
+/// Renders an object as serde would, but faster: the names are ready-made text.
 macro_rules! object {
     ($($name:literal: $value:expr),+ $(,)?) => {{
         let mut out = Vec::with_capacity(448);
@@ -23,16 +23,6 @@ macro_rules! object {
 }
 pub(crate) use object;
 
-/// The bytes that JSON writes as escapes. A table is much faster than the comparisons.
-const ESCAPED: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0);
-    while byte <= b'\\' {
-        table[byte as usize] = matches!(byte, ..b' ' | b'"' | b'\\');
-        byte += 1;
-    }
-    table
-};
-
 /// What can be a field of an [`object!`].
 pub trait Render {
     fn render(&self, out: &mut Vec<u8>);
@@ -40,7 +30,8 @@ pub trait Render {
 
 impl Render for &str {
     fn render(&self, out: &mut Vec<u8>) {
-        if self.bytes().any(|byte| ESCAPED[usize::from(byte)]) {
+        // Looking at every byte, with no early exit, lets the compiler take many at a time.
+        if self.bytes().fold(false, |found, byte| found | matches!(byte, ..b' ' | b'"' | b'\\')) {
             _ = serde_json::to_writer(out, self);
         } else {
             out.push(b'"');

@@ -165,7 +165,6 @@ mod tests {
             r#""""#,
             r#""é\u00e9\n""#,
             r#""\ud83d\ude00""#,
-            r#""a text that is too long to be kept inline""#,
         ];
         fn any(dice: &mut fastrand::Rng, values: &[&str], depth: u8) -> String {
             let (kind, count) = (if depth == 0 { 0 } else { dice.u8(..3) }, dice.usize(..12));

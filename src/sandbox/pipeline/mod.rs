@@ -3,10 +3,12 @@
 //! route → authenticate → journal → rate limit → fault (`before`) → decode → idempotency lookup →
 //! validate → handler → record → fault (`after_commit`) → reply
 
+mod admit;
 mod answer;
 mod authenticate;
 mod commit;
 mod exchange;
+mod report;
 mod route;
 mod work;
 

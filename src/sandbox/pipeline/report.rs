@@ -1,0 +1,85 @@
+//! Tells the journal, the audit and the log what has become of a request.
+
+use hyper::header::HeaderName;
+
+use super::exchange::Exchange;
+use crate::kit::headers;
+use crate::kit::operation::Access;
+use crate::sandbox::account::State;
+use crate::sandbox::audit::Seen;
+use crate::sandbox::clock::uptime;
+use crate::sandbox::journal::{Entry, Outcome, Sent};
+
+static AUDIT: HeaderName = HeaderName::from_static("sandbox-audit");
+
+impl Exchange<'_> {
+    /// Shows the request in the journal while its body is on its way.
+    pub fn await_body(&mut self) {
+        self.entry.sent = Sent::new(self.request, None);
+        self.journal(&mut self.account.lock(), self.entry.clone());
+        self.in_journal = true;
+    }
+
+    /// Shows the request's progress before a wait that the client may not sit out.
+    pub fn pause(&mut self) {
+        let mut state = self.account.lock();
+        self.journal(&mut state, self.entry.clone());
+        self.in_journal = true;
+        if let Some(seen) = self.seen(&state) {
+            state.audit.doubt(&seen);
+        }
+    }
+
+    fn journal(&self, state: &mut State, entry: Entry) {
+        if self.in_journal {
+            state.journal.update(entry);
+        } else if state.epoch == self.epoch {
+            state.journal.add(entry);
+        }
+    }
+
+    pub fn finish(&mut self, outcome: Outcome) {
+        self.entry.outcome = outcome;
+        self.entry.duration = uptime().saturating_sub(self.entry.started);
+        if let Some(observer) = &self.sandbox.config().observer {
+            observer(&self.account.name, &self.entry);
+        }
+        let mut state = self.account.lock();
+        if let Some(seen) = self.seen(&state) {
+            let State { audit, journal, .. } = &mut *state;
+            audit.observe(&seen, self.key_first_used_by.map(|id| journal.get(id)));
+        }
+        let entry = self.entry.take();
+        self.journal(&mut state, entry);
+        drop(state);
+        self.sandbox.trim_journals();
+    }
+
+    /// The request as the audit sees it, unless the audit is to leave it alone.
+    fn seen(&self, state: &State) -> Option<Seen<'_>> {
+        let (provider, operation) = self.route.provider.zip(self.route.operation)?;
+        let audited = state.epoch == self.epoch
+            && !self.account.name.is_empty()
+            && operation.access != Access::Link
+            && headers::find(&self.request.headers, &AUDIT).is_none_or(|value| value != "off");
+        audited.then(|| Seen {
+            account: &self.account.name,
+            provider,
+            operation,
+            entry: &self.entry,
+            request: self.request,
+            key: self.key,
+            peer: self.peer,
+            arrived: self.arrived,
+            ended: state.steady(self.entry.started + self.entry.duration),
+        })
+    }
+}
+
+impl Drop for Exchange<'_> {
+    fn drop(&mut self) {
+        if self.entry.outcome == Outcome::Pending {
+            self.finish(Outcome::ClientLeft);
+        }
+    }
+}
