@@ -8,7 +8,7 @@ import signal
 import socket
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +17,7 @@ from typing import Any
 HERE = Path(__file__).parent
 SERVER_CORE, CLIENT_CORE = sorted(os.sched_getaffinity(0))[:2]
 KEY = {"Authorization": "Bearer sk_test_bench"}
+ROUNDS = 9
 
 
 @dataclass
@@ -105,3 +106,24 @@ def serving(command: list[str], untouched: bool = False) -> Iterator[Server]:
     finally:
         server.process.kill()
         server.process.wait()
+
+
+def cpu_ticks() -> list[int]:
+    """The machine's CPU time by kind. The last kind is stolen time."""
+    return [int(ticks) for ticks in Path("/proc/stat").read_text().split()[1:9]]
+
+
+def calm_rounds(run: Callable[[int], list[Load]]) -> tuple[list[list[Load]], float]:
+    """Repeats a round until enough have had the machine to themselves, giving up after four times as many.
+
+    `run` gets a first number that no other round has used. Returns the calmest rounds, as a column
+    for each load, and the largest share of CPU time that a hypervisor withheld from one of them.
+    """
+    rounds: list[tuple[float, list[Load]]] = []
+    while sum(stolen <= 0.01 for stolen, _ in rounds) < ROUNDS and len(rounds) < 4 * ROUNDS:
+        before = cpu_ticks()
+        loads = run((len(rounds) + 1) * 10**7)
+        spent = [now - then for now, then in zip(cpu_ticks(), before, strict=True)]
+        rounds.append((spent[-1] / sum(spent), loads))
+    calmest = sorted(rounds, key=lambda one: one[0])[:ROUNDS]
+    return [list(column) for column in zip(*(loads for _, loads in calmest), strict=True)], calmest[-1][0]

@@ -10,14 +10,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
-from harness import HERE, Load, Server, serving
+from harness import HERE, ROUNDS, Load, Server, calm_rounds, serving
 
 RELEASE = HERE.parent / "target" / "release"
 FLOOR = [str(RELEASE / "examples" / "floor"), "PORT"]
 LOGGING = [str(RELEASE / "paydouble"), "--port", "PORT", "--max-memory", "8GiB"]
 QUIET = [*LOGGING, "--quiet"]
 MIB = 1 << 20
-ROUNDS = 15
 
 
 def table(*headings: str) -> None:
@@ -34,7 +33,9 @@ def middle(loads: list[Load]) -> Load:
     return Load(median(load.per_second for load in loads), median(load.cpu_us for load in loads))
 
 
-def spread(ratios: list[float], style: str) -> str:
+def ratio(ours: list[Load], theirs: list[Load], style: str) -> str:
+    """The median of the rounds' own ratios, with the lowest and the highest."""
+    ratios = [mine.per_second / other.per_second for mine, other in zip(ours, theirs, strict=True)]
     return f"{median(ratios):{style}} ({min(ratios):{style}} to {max(ratios):{style}})"
 
 
@@ -90,36 +91,37 @@ def field(scratch: Path) -> None:
         for _, command, warm_up in entrants:
             servers.append(running.enter_context(serving(command)))
             servers[-1].turn(1, seconds=warm_up)
-        rounds = [[server.turn((turn + 1) * 10**7) for server in servers] for turn in range(ROUNDS)]
+        columns, stolen = calm_rounds(lambda first: [server.turn(first) for server in servers])
     table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU each", "paydouble ÷ this")
-    columns = list(zip(*rounds, strict=True))
     for (name, _, _), start, loads in zip(entrants, starts, columns, strict=True):
-        load = middle(list(loads))
-        lead = spread([ours.per_second / one.per_second for ours, one in zip(columns[1], loads, strict=True)], ".2f")
-        row(name, *start, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs", "" if name == "paydouble" else lead)
+        load = middle(loads)
+        lead = "" if name == "paydouble" else ratio(columns[1], loads, ".2f")
+        row(name, *start, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs", lead)
+    print(f"\nStolen CPU time: {stolen:.0%} at most.")
 
 
 def workloads(scratch: Path) -> None:
+    table("Workload", "Requests/s", "Floor's", "Share of the floor", "CPU each", "Floor's CPU", "Stolen")
+    row("0Gate create", *beside_floor("create", QUIET, scratch))
+    row("0Gate read", *beside_floor("get", QUIET, scratch))
+    row("0Gate replay", *beside_floor("replay", QUIET, scratch))
+    row("Omise form update", *beside_floor("update", QUIET, scratch))
+    row("0Gate create, log on", *beside_floor("create", LOGGING, scratch))
+
+
+def beside_floor(kind: str, command: list[str], scratch: Path) -> list[str]:
     """Each round loads the floor and then paydouble with the same requests, so that drift cancels."""
-    table("Workload", "Requests/s", "Floor's requests/s", "Share of the floor", "CPU per request", "Floor's CPU")
     omise = {"Authorization": "Basic c2tleV90ZXN0X2JlbmNoOg=="}
-    for name, kind, command in [
-        ("0Gate create", "create", QUIET),
-        ("0Gate read", "get", QUIET),
-        ("0Gate replay", "replay", QUIET),
-        ("Omise form update", "update", QUIET),
-        ("0Gate create, log on", "create", LOGGING),
-    ]:
-        with serving(FLOOR) as floor, serving(command) as server:
-            ids = fill(server, 10_000, scratch)
-            if kind == "update":
-                ids.write_text("\n".join(server.json("POST", "/customers", omise)["id"] for _ in range(10_000)))
-            firsts = [10_000 if kind == "replay" else (turn + 1) * 10**7 for turn in range(ROUNDS)]
-            pairs = [(floor.load(kind, first, ids=ids), server.load(kind, first, ids=ids)) for first in firsts]
-        theirs, ours = (middle(list(column)) for column in zip(*pairs, strict=True))
-        share = spread([mine.per_second / bare.per_second for bare, mine in pairs], ".0%")
-        rates = (f"{load.per_second:,.0f}" for load in (ours, theirs))
-        row(name, *rates, share, f"{ours.cpu_us:.1f} µs", f"{theirs.cpu_us:.1f} µs")
+    with serving(FLOOR) as floor, serving(command) as server:
+        ids = fill(server, 10_000, scratch)
+        if kind == "update":
+            ids.write_text("\n".join(server.json("POST", "/customers", omise)["id"] for _ in range(10_000)))
+        (bare, ours), stolen = calm_rounds(
+            lambda first: [one.load(kind, 10_000 if kind == "replay" else first, ids=ids) for one in (floor, server)]
+        )
+    loads = middle(ours), middle(bare)
+    rates, costs = [f"{load.per_second:,.0f}" for load in loads], [f"{load.cpu_us:.1f} µs" for load in loads]
+    return [*rates, ratio(ours, bare, ".0%"), *costs, f"{stolen:.0%}"]
 
 
 def scale(scratch: Path) -> None:
@@ -176,11 +178,6 @@ def memory(scratch: Path) -> None:
         row("Growth over 3,000,000 reads", f"{(server.memory() - before) / MIB:+.1f} MiB")
 
 
-def cpu_ticks() -> list[int]:
-    """The machine's CPU time by kind. The last is stolen time, of which much spoils a run."""
-    return [int(ticks) for ticks in Path("/proc/stat").read_text().split()[1:9]]
-
-
 def main() -> None:
     sections: list[Callable[[Path], None]] = [field, workloads, scale, loading, memory]
     names = [section.__name__ for section in sections]
@@ -190,11 +187,8 @@ def main() -> None:
     print(*models[:1])
     for section in sections:
         if section.__name__ in (sys.argv[1:] or names):
-            before = cpu_ticks()
             with tempfile.TemporaryDirectory() as scratch:
                 section(Path(scratch))
-            spent = [now - then for now, then in zip(cpu_ticks(), before, strict=True)]
-            print(f"\nThe hypervisor withheld {spent[-1] / sum(spent):.0%} of the CPU time.", flush=True)
 
 
 if __name__ == "__main__":
