@@ -53,8 +53,8 @@ class Server:
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
 
     def cpu_ns(self) -> int:
-        threads = Path(f"/proc/{self.process.pid}/task").iterdir()
-        return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads)
+        """Reads the process's CPU clock, whose id Linux derives from the pid as clock_getcpuclockid does."""
+        return time.clock_gettime_ns(~self.process.pid << 3 | 2)
 
     def load(self, kind: str, first: int = 1, count: int = 0, seconds: int = 2, ids: Path | None = None) -> Load:
         """Sends `count` requests of a kind in load.lua, or with none, as many as `seconds` allow."""
