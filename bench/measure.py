@@ -69,23 +69,27 @@ def rivals(scratch: Path) -> list[tuple[str, list[str], int]]:
     ]
 
 
-def start_up(command: list[str], times: int) -> list[str]:
+def start_up(command: list[str]) -> tuple[float, int, int]:
     """The time to the first answered create, and the memory before and after it."""
-    starts = []
-    for _ in range(times):
-        with serving(command, untouched=True) as server:
-            time.sleep(0.1)
-            idle = server.memory()
-        with serving(command) as server:
-            starts.append((server.ready_ms, idle, server.memory()))
-    ready, *sizes = (median(column) for column in zip(*starts, strict=True))
-    return [f"{ready:,.1f} ms", *(f"{size / MIB:.1f} MiB" for size in sizes)]
+    with serving(command, untouched=True) as server:
+        time.sleep(0.1)
+        idle = server.memory()
+    with serving(command) as server:
+        return server.ready_ms, idle, server.memory()
+
+
+def start_ups(commands: list[list[str]], times: int) -> list[list[str]]:
+    """Starts the servers in turn, and returns the medians of each."""
+    columns = zip(*([start_up(command) for command in commands] for _ in range(times)), strict=True)
+    medians = [[median(figure) for figure in zip(*column, strict=True)] for column in columns]
+    return [[f"{ready:,.1f} ms", *(f"{size / MIB:.1f} MiB" for size in sizes)] for ready, *sizes in medians]
 
 
 def field(scratch: Path) -> None:
     """Each round loads every server in turn, so that drift falls on all alike."""
     entrants = [("bare hyper (the floor)", FLOOR, 1), ("paydouble", QUIET, 1), *rivals(scratch)]
-    starts = [start_up(command, 3 if warm_up > 1 else 31) for _, command, warm_up in entrants]
+    commands = [command for _, command, _ in entrants]
+    starts = start_ups(commands[:2], 51) + start_ups(commands[2:], 3)
     with ExitStack() as running:
         servers = []
         for _, command, warm_up in entrants:
