@@ -114,13 +114,13 @@ def cpu_ticks() -> list[int]:
 
 
 def calm_rounds(run: Callable[[int], list[Load]]) -> tuple[list[list[Load]], float]:
-    """Repeats a round until enough have had the machine to themselves, giving up after four times as many.
+    """Repeats a round until enough have had the machine to themselves, giving up after twice as many.
 
     `run` gets a first number that no other round has used. Returns the calmest rounds, as a column
     for each load, and the largest share of CPU time that a hypervisor withheld from one of them.
     """
     rounds: list[tuple[float, list[Load]]] = []
-    while sum(stolen <= 0.01 for stolen, _ in rounds) < ROUNDS and len(rounds) < 4 * ROUNDS:
+    while sum(stolen <= 0.01 for stolen, _ in rounds) < ROUNDS and len(rounds) < 2 * ROUNDS:
         before = cpu_ticks()
         loads = run((len(rounds) + 1) * 10**7)
         spent = [now - then for now, then in zip(cpu_ticks(), before, strict=True)]
