@@ -129,18 +129,22 @@ def beside_floor(kind: str, command: list[str], scratch: Path) -> list[str]:
 
 
 def scale(scratch: Path) -> None:
-    costs: dict[str, list[float]] = {"create": [], "get": [], "filter": [], "page": []}
-    for stored in (10_000, 1_000_000):
-        with serving(QUIET) as server:
-            ids = fill(server, stored, scratch)
-            for kind in ("get", "filter", "page"):
-                costs[kind].append(middle([server.load(kind, stored, 200_000, ids=ids) for _ in range(ROUNDS)]).cpu_us)
-            # Few enough creates that the small store stays small.
-            creates = [server.load("create", (turn + 1) * 10**7, 2_000) for turn in range(ROUNDS)]
-            costs["create"].append(middle(creates).cpu_us)
+    """Each round loads the small store and then the large one, so that drift cancels."""
     table("CPU per request", "10,000 customers", "1,000,000 customers", "Ratio")
-    for kind, (small, large) in costs.items():
-        row(kind, f"{small:.1f} µs", f"{large:.1f} µs", f"{large / small:.2f}")
+    with serving(QUIET) as small, serving(QUIET) as large:
+        sizes = [(small, 10_000), (large, 1_000_000)]
+        stores = [(server, size, fill(server, size, scratch).rename(scratch / str(size))) for server, size in sizes]
+        # Creates come last, and are few enough that the small store stays small.
+        for kind, count in [("get", 100_000), ("filter", 100_000), ("page", 100_000), ("create", 2_000)]:
+            rounds = [
+                [
+                    one.load(kind, turn * 10**7 if kind == "create" else size, count, ids=ids)
+                    for one, size, ids in stores
+                ]
+                for turn in range(1, ROUNDS + 1)
+            ]
+            few, many = (middle(list(column)).cpu_us for column in zip(*rounds, strict=True))
+            row(kind, f"{few:.1f} µs", f"{many:.1f} µs", f"{many / few:.2f}")
 
 
 def loading(scratch: Path) -> None:
