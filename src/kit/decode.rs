@@ -112,9 +112,7 @@ impl<'a> Payload<'a> {
     }
 
     pub fn is(&self, media_type: &str) -> bool {
-        self.content_type.split_at_checked(media_type.len()).is_some_and(|(start, rest)| {
-            start.eq_ignore_ascii_case(media_type) && matches!(rest.trim_start().as_bytes(), [] | [b';', ..])
-        })
+        self.media_type().eq_ignore_ascii_case(media_type)
     }
 
     fn is_json(&self) -> bool {

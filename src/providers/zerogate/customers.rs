@@ -102,6 +102,7 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
     let customers = &mut state.customers;
     let (email, external_id) = (body.text("email").unwrap_or_default(), body.text("external_id"));
     let folded = lowercase(email);
+    // The three lookups stand together so that their cache misses overlap. A taken id is reported last.
     let id = customers.records.claim_id(body.text("id"), || call.ids.draw().hex(24));
     if customers.with_email(&folded).is_some() {
         return Err(taken("email", email));
