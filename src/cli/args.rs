@@ -3,9 +3,12 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::{BoolishValueParser, NonEmptyStringValueParser, PossibleValuesParser};
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::builder::{
+    BoolishValueParser, EnumValueParser, NonEmptyStringValueParser, PathBufValueParser, PossibleValuesParser,
+};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, value_parser};
 
+use super::typed::{self, Several, Split, Trimmed};
 use crate::kit::provider::Provider;
 use crate::kit::time::Time;
 use crate::kit::violation::summary;
@@ -49,6 +52,9 @@ pub enum Command {
     Run(Run),
     /// Exit 0 when a sandbox answers
     Health(Health),
+    /// Started by `run`, to end its command if `run` is killed
+    #[command(hide = true, name = "watch-run")]
+    Watch(Watch),
     /// Print shell completions
     #[command(after_help = "Example:\n  source <(paydouble completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -57,58 +63,60 @@ pub enum Command {
 #[derive(Args)]
 pub struct Serve {
     /// Address to listen on [default: both loopback addresses]
-    #[arg(long, env = "PAYDOUBLE_HOST")]
+    #[arg(long, env = "PAYDOUBLE_HOST", value_parser = text())]
     host: Option<String>,
     /// Port to listen on; 0 picks a free one [default: 4000, or a free one for `run`]
-    #[arg(long, env = "PAYDOUBLE_PORT")]
+    #[arg(long, env = "PAYDOUBLE_PORT", value_parser = Trimmed(value_parser!(u16)))]
     port: Option<u16>,
     /// Give the whole root to one provider: 0gate, omise, spherepay or daya
-    #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = providers::named)]
+    #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = Trimmed(providers::named))]
     provider: Option<&'static Provider>,
     /// A fixture file or folder, in place of the demo data (repeatable)
     #[arg(long, env = "PAYDOUBLE_FIXTURES", value_name = "PATH")]
     fixtures: Vec<PathBuf>,
     /// A global fault rule, such as 429 or status=503,times=2 (repeatable, or joined with ;)
-    #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_delimiter = ';', value_parser = fault)]
-    fault: Vec<Fault>,
+    #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_parser = Split(';', fault))]
+    fault: Vec<Several<Fault>>,
     /// Limit each account and provider: N/s, N/m, or provider for the published figures
     #[arg(long, env = "PAYDOUBLE_RATE_LIMIT", value_name = "LIMIT", default_value = "off")]
+    #[arg(value_parser = Trimmed(str::parse::<Limit>))]
     rate_limit: Limit,
     #[command(flatten)]
     state: State,
     /// Let in only the accounts that fixtures name
-    #[arg(long, env = "PAYDOUBLE_STRICT_KEYS", value_parser = BoolishValueParser::new())]
+    #[arg(long, env = "PAYDOUBLE_STRICT_KEYS", value_parser = Trimmed(BoolishValueParser::new()))]
     strict_keys: bool,
     /// Require this bearer token on the control routes
     #[arg(long, env = "PAYDOUBLE_CONTROL_TOKEN", value_name = "TOKEN", hide_env_values = true)]
-    #[arg(value_parser = NonEmptyStringValueParser::new())]
+    #[arg(value_parser = text())]
     pub control_token: Option<String>,
     /// Serve HTTPS, from a generated certificate unless --tls-cert is given
-    #[arg(long, env = "PAYDOUBLE_TLS", value_parser = BoolishValueParser::new())]
+    #[arg(long, env = "PAYDOUBLE_TLS", value_parser = Trimmed(BoolishValueParser::new()))]
     tls: bool,
     /// Your certificate chain, in PEM
-    #[arg(long, env = "PAYDOUBLE_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    #[arg(long, env = "PAYDOUBLE_TLS_CERT", value_name = "FILE", value_parser = path(), requires = "tls_key")]
     tls_cert: Option<PathBuf>,
     /// Its private key, in PEM
-    #[arg(long, env = "PAYDOUBLE_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    #[arg(long, env = "PAYDOUBLE_TLS_KEY", value_name = "FILE", value_parser = path(), requires = "tls_cert")]
     tls_key: Option<PathBuf>,
     /// Save the generated certificate's authority here, for clients to trust
-    #[arg(long, env = "PAYDOUBLE_TLS_CA_OUT", value_name = "FILE", conflicts_with = "tls_cert")]
+    #[arg(long, env = "PAYDOUBLE_TLS_CA_OUT", value_name = "FILE", value_parser = path(), conflicts_with = "tls_cert")]
     pub tls_ca_out: Option<PathBuf>,
     /// Another host name for the generated certificate (repeatable)
     #[arg(
         long,
         env = "PAYDOUBLE_TLS_NAME",
         value_name = "HOST",
-        value_delimiter = ',',
+        value_parser = Split(',', text()),
         conflicts_with = "tls_cert"
     )]
-    tls_name: Vec<String>,
+    tls_name: Vec<Several<String>>,
     /// Do not log requests
-    #[arg(long, short, env = "PAYDOUBLE_QUIET", value_parser = BoolishValueParser::new())]
+    #[arg(long, short, env = "PAYDOUBLE_QUIET", value_parser = Trimmed(BoolishValueParser::new()))]
     pub quiet: bool,
     /// How to log requests on stderr [default: text, or not at all for `run`]
-    #[arg(long, env = "PAYDOUBLE_LOG", value_name = "FORMAT")]
+    #[arg(long, env = "PAYDOUBLE_LOG", value_name = "FORMAT", ignore_case = true)]
+    #[arg(value_parser = Trimmed(EnumValueParser::<LogFormat>::new()))]
     pub log: Option<LogFormat>,
 }
 
@@ -116,16 +124,16 @@ pub struct Serve {
 #[derive(Args)]
 pub struct State {
     /// Make ids and chance repeat from run to run
-    #[arg(long, env = "PAYDOUBLE_SEED", value_name = "N")]
+    #[arg(long, env = "PAYDOUBLE_SEED", value_name = "N", value_parser = Trimmed(value_parser!(u64)))]
     seed: Option<u64>,
     /// Freeze the clock at this time
     #[arg(long, env = "PAYDOUBLE_CLOCK", value_name = "RFC3339", value_parser = Time::parse)]
     clock: Option<Time>,
     /// A host beyond loopback that webhooks may go to (repeatable)
-    #[arg(long, env = "PAYDOUBLE_WEBHOOK_ALLOW", value_name = "HOST", value_delimiter = ',')]
-    webhook_allow: Vec<String>,
+    #[arg(long, env = "PAYDOUBLE_WEBHOOK_ALLOW", value_name = "HOST", value_parser = Split(',', text()))]
+    webhook_allow: Vec<Several<String>>,
     /// Refuse writes once stored data reaches this size
-    #[arg(long, env = "PAYDOUBLE_MAX_MEMORY", value_name = "SIZE", default_value = "1GiB", value_parser = size)]
+    #[arg(long, env = "PAYDOUBLE_MAX_MEMORY", value_name = "SIZE", default_value = "1GiB", value_parser = Trimmed(size))]
     max_memory: usize,
 }
 
@@ -144,14 +152,15 @@ pub struct Check {
 #[derive(Args)]
 pub struct Run {
     /// Exit 1 if the command passed but the audit found something this severe
-    #[arg(long, env = "PAYDOUBLE_FAIL_ON", value_name = "SEVERITY")]
+    #[arg(long, env = "PAYDOUBLE_FAIL_ON", value_name = "SEVERITY", ignore_case = true)]
+    #[arg(value_parser = Trimmed(EnumValueParser::<FailOn>::new()))]
     pub fail_on: Option<FailOn>,
     /// Leave a rule out of the audit (repeatable)
-    #[arg(long, env = "PAYDOUBLE_IGNORE", value_name = "RULE", value_delimiter = ',')]
-    #[arg(value_parser = PossibleValuesParser::new(RULES.map(|(_, name, ..)| name)))]
-    pub ignore: Vec<String>,
+    #[arg(long, env = "PAYDOUBLE_IGNORE", value_name = "RULE")]
+    #[arg(value_parser = Split(',', PossibleValuesParser::new(RULES.map(|(_, name, ..)| name))))]
+    pub ignore: Vec<Several<String>>,
     /// Write the audit to FILE.json, or as JUnit to FILE.xml
-    #[arg(long, env = "PAYDOUBLE_REPORT", value_name = "FILE")]
+    #[arg(long, env = "PAYDOUBLE_REPORT", value_name = "FILE", value_parser = path())]
     pub report: Option<PathBuf>,
     #[command(flatten)]
     pub serve: Serve,
@@ -163,14 +172,19 @@ pub struct Run {
 #[derive(Args)]
 pub struct Health {
     /// The sandbox's URL, in place of --host and --port
-    #[arg(long, env = "PAYDOUBLE_URL")]
+    #[arg(long, env = "PAYDOUBLE_URL", value_parser = text())]
     pub url: Option<String>,
     /// The sandbox's address [default: 127.0.0.1]
-    #[arg(long, env = "PAYDOUBLE_HOST")]
+    #[arg(long, env = "PAYDOUBLE_HOST", value_parser = text())]
     pub host: Option<String>,
     /// The sandbox's port [default: 4000]
-    #[arg(long, env = "PAYDOUBLE_PORT")]
+    #[arg(long, env = "PAYDOUBLE_PORT", value_parser = Trimmed(value_parser!(u16)))]
     pub port: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct Watch {
+    pub pid: i32,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -190,13 +204,10 @@ impl Cli {
         Cli::from_arg_matches(&Cli::describe().get_matches()).unwrap_or_else(|error| error.exit())
     }
 
-    /// Two kinds of value count as unset: an empty one, which CI systems often leave, and the
-    /// `tcp://` address that container links put in `PAYDOUBLE_PORT` for a service of our name.
+    /// The command line, less the variables that [count as unset](typed::is_unset).
     pub fn describe() -> clap::Command {
         let unset_noise = |arg: clap::Arg| match arg.get_env().and_then(std::env::var_os) {
-            Some(value) if value.is_empty() || value.as_encoded_bytes().starts_with(b"tcp://") => {
-                arg.env(None)
-            }
+            Some(value) if typed::is_unset(&value) => arg.env(None),
             _ => arg,
         };
         Cli::command().mut_args(unset_noise).mut_subcommands(|command| command.mut_args(unset_noise))
@@ -208,9 +219,10 @@ impl Serve {
         let generated = self.tls || self.tls_ca_out.is_some() || !self.tls_name.is_empty();
         let tls = match self.tls_cert.zip(self.tls_key) {
             Some((certificate, key)) => Some(Tls::Supplied { certificate, key }),
-            None => {
-                generated.then_some(Tls::Generated { names: self.tls_name, save_authority: self.tls_ca_out })
-            }
+            None => generated.then_some(Tls::Generated {
+                names: typed::all(self.tls_name),
+                save_authority: self.tls_ca_out,
+            }),
         };
         Options {
             host: self.host,
@@ -220,10 +232,10 @@ impl Serve {
             tls,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             sandbox: sandbox::Config {
-                faults: self.fault,
+                faults: typed::all(self.fault),
                 rate_limit: self.rate_limit,
                 strict_keys: self.strict_keys,
-                ..self.state.config(self.fixtures.into_iter().flat_map(split_list).collect())
+                ..self.state.config(self.fixtures.into_iter().flat_map(typed::paths).collect())
             },
             ..Options::default()
         }
@@ -233,17 +245,17 @@ impl Serve {
 impl State {
     pub fn config(self, fixtures: Vec<PathBuf>) -> sandbox::Config {
         let State { seed, clock, webhook_allow, max_memory } = self;
+        let webhook_allow = typed::all(webhook_allow);
         sandbox::Config { fixtures, seed, clock, webhook_allow, max_memory, ..sandbox::Config::default() }
     }
 }
 
-/// One variable can hold several paths, joined as in `PATH` or by commas. A path that exists is
-/// never split.
-fn split_list(path: PathBuf) -> Vec<PathBuf> {
-    match path.to_str().filter(|_| !path.exists()) {
-        Some(list) => list.split(',').flat_map(std::env::split_paths).collect(),
-        None => vec![path],
-    }
+fn text() -> Trimmed<NonEmptyStringValueParser> {
+    Trimmed(NonEmptyStringValueParser::new())
+}
+
+fn path() -> Trimmed<PathBufValueParser> {
+    Trimmed(PathBufValueParser::new())
 }
 
 fn fault(spec: &str) -> Result<Fault, String> {

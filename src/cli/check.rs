@@ -1,17 +1,14 @@
 //! `paydouble check`.
 
 use super::args::Check;
-use super::{Finished, print};
+use super::{Finished, plural, print};
 use crate::sandbox::Sandbox;
 
 pub fn check(args: Check) -> Finished {
     let sandbox = Sandbox::new(args.state.config(args.paths)).map_err(|problems| problems.to_string())?;
     if args.print {
-        return print(&[&sandbox.export()[..], b"\n"].concat());
+        return sandbox.export().try_for_each(|block| print(&block).map(drop)).and_then(|()| print(b"\n"));
     }
-    let count = sandbox.accounts().len();
-    print(
-        format!("ok: the fixtures are valid and name {count} account{}\n", if count == 1 { "" } else { "s" })
-            .as_bytes(),
-    )
+    let accounts = plural(sandbox.accounts().len(), "account");
+    print(format!("ok: the fixtures are valid and name {accounts}\n").as_bytes())
 }

@@ -1,4 +1,4 @@
-//! The request log. A thread of its own writes it, so a reader that stalls never stalls the server:
+//! The log of requests and webhook attempts. A thread of its own writes it, so a reader that stalls never stalls the server:
 //! when the queue is full, lines are dropped and counted.
 
 use std::fmt::Write as _;
@@ -12,10 +12,12 @@ use serde_json::json;
 
 use super::args::LogFormat;
 use super::one_line;
+use crate::kit::outbox::Delivery;
 use crate::kit::time::Time;
 use crate::kit::violation::shorten;
-use crate::sandbox::Observer;
 use crate::sandbox::journal::{Entry, Outcome};
+use crate::sandbox::webhooks::Attempted;
+use crate::sandbox::{Happening, Observer};
 
 const QUEUE: usize = 16_384;
 /// Lines are gathered for this long, so that a busy server makes few writes.
@@ -46,10 +48,12 @@ impl Log {
 
     pub fn observer(&self) -> Observer {
         let Log { format, queue, counts } = self.clone();
-        Box::new(move |account, entry| {
-            let line = match format {
-                LogFormat::Text => text_line(account, entry),
-                LogFormat::Json => json_line(account, entry),
+        Box::new(move |account, happening| {
+            let line = match (happening, format) {
+                (Happening::Request(entry), LogFormat::Text) => text_line(account, entry),
+                (Happening::Request(entry), LogFormat::Json) => json_line(account, entry),
+                (Happening::Webhook(attempted), LogFormat::Text) => webhook_text_line(account, attempted),
+                (Happening::Webhook(attempted), LogFormat::Json) => webhook_json_line(account, attempted),
             };
             counts.unwritten.fetch_add(1, Relaxed);
             if queue.try_send(line).is_err() {
@@ -88,7 +92,7 @@ fn write(lines: &Receiver<String>, counts: &Counts, format: LogFormat) {
 /// `09:30:00.123 201 POST /v1/customers 0gate alice 0.1ms`, then anything unusual.
 fn text_line(account: &str, entry: &Entry) -> String {
     let mut line = String::with_capacity(128);
-    line += Time::now().millis_text().get(11..23).unwrap_or_default();
+    line += time_of_day(&Time::now().millis_text());
     _ = match (entry.status(), entry.outcome) {
         (Some(status), Outcome::Answered) => write!(line, " {status} "),
         _ => write!(line, " --- "),
@@ -128,6 +132,46 @@ fn json_line(account: &str, entry: &Entry) -> String {
         "why": entry.why(),
     });
     format!("{line}\n")
+}
+
+/// `09:30:00.123 500 webhook customer.create http://127.0.0.1:3000/hooks omise alice 0.4ms attempt 1`,
+/// then why it failed and what comes next.
+fn webhook_text_line(account: &str, Attempted { delivery, url, duration, .. }: &Attempted<'_>) -> String {
+    let Delivery { event, provider, attempts, .. } = delivery;
+    let status = delivery.last_response_status.map_or("---".to_owned(), |status| status.to_string());
+    let (url, milliseconds) = (clip(url), duration.as_secs_f64() * 1000.0);
+    let mut line =
+        format!("{status} webhook {event} {url} {provider} {account} {milliseconds:.1}ms attempt {attempts}");
+    _ = match (&delivery.last_error, delivery.next_attempt_at) {
+        (Some(error), Some(at)) => {
+            write!(line, " | {error}; the next attempt is at {at} by the account's clock")
+        }
+        (Some(error), None) => write!(line, " | {error}; there is no further attempt"),
+        (None, _) => Ok(()),
+    };
+    format!("{} {}\n", time_of_day(&Time::now().millis_text()), one_line(&line))
+}
+
+fn webhook_json_line(account: &str, Attempted { delivery, url, duration, .. }: &Attempted<'_>) -> String {
+    let line = json!({
+        "time": Time::now().millis_text(),
+        "account": account,
+        "provider": delivery.provider,
+        "webhook": delivery.event,
+        "url": clip(url),
+        "delivery": delivery.id,
+        "attempt": delivery.attempts,
+        "status": delivery.last_response_status,
+        "outcome": delivery.status,
+        "duration_ms": duration.as_micros() as f64 / 1000.0,
+        "next_attempt_at": delivery.next_attempt_at,
+        "why": delivery.last_error,
+    });
+    format!("{line}\n")
+}
+
+fn time_of_day(time: &str) -> &str {
+    time.get(11..23).unwrap_or_default()
 }
 
 fn clip(text: &str) -> &str {

@@ -2,12 +2,15 @@
 
 mod args;
 mod check;
+mod child;
 mod health;
 mod log;
 mod report;
 mod run;
 mod serve;
 mod signals;
+mod summary;
+mod typed;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -22,6 +25,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::check(args),
         Command::Run(args) => run::run(args),
         Command::Health(args) => health::probe(&args),
+        Command::Watch(args) => child::watch(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::describe(), "paydouble", &mut script);
@@ -51,6 +55,15 @@ fn print(text: &[u8]) -> Finished {
 /// Writes a line to stderr. Unlike `eprintln!`, it does not panic when stderr is closed.
 fn warn(line: &str) {
     _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn plural(count: usize, noun: &str) -> String {
+    let ending = match noun {
+        _ if count == 1 => "",
+        "process" => "es",
+        _ => "s",
+    };
+    format!("{count} {noun}{ending}")
 }
 
 /// A user's text, made safe for one line of a terminal.

@@ -1,17 +1,27 @@
-//! The audit of a run, as text, JSON or JUnit XML.
+//! The summary and the audit of a run, as text, JSON or JUnit XML.
 
 use std::fmt::Write;
 use std::fs;
 use std::path::PathBuf;
 
-use super::one_line;
+use serde::Serialize;
+
+use super::summary::Summary;
+use super::{one_line, plural};
 use crate::kit::json;
 use crate::sandbox::audit::{Finding, Findings, RULES, Severity};
 
+/// Serialises as the JSON report.
+#[derive(Serialize)]
 pub struct Report<'a> {
     /// Errors first.
+    #[serde(flatten)]
     findings: Findings,
+    #[serde(flatten)]
+    summary: Summary,
+    #[serde(skip)]
     ignored: &'a [String],
+    #[serde(skip)]
     fail_on: Option<Severity>,
 }
 
@@ -23,10 +33,15 @@ pub struct ReportFile {
 }
 
 impl<'a> Report<'a> {
-    pub fn new(mut findings: Findings, ignored: &'a [String], fail_on: Option<Severity>) -> Report<'a> {
+    pub fn new(
+        summary: Summary,
+        mut findings: Findings,
+        ignored: &'a [String],
+        fail_on: Option<Severity>,
+    ) -> Report<'a> {
         findings.data.retain(|finding| ignored.iter().all(|name| name != finding.rule.name()));
-        findings.data.sort_by_key(|finding| finding.rule as usize);
-        Report { findings, ignored, fail_on }
+        findings.data.sort_by_key(|finding| (finding.severity != Severity::Error, finding.rule as usize));
+        Report { findings, summary, ignored, fail_on }
     }
 
     pub fn fails(&self) -> bool {
@@ -34,13 +49,18 @@ impl<'a> Report<'a> {
     }
 
     pub fn text(&self) -> String {
+        match self.summary.requests {
+            0 if self.findings.data.is_empty() => self.summary.text(),
+            _ => format!("{}\n{}", self.summary.text(), self.audit()),
+        }
+    }
+
+    fn audit(&self) -> String {
         let Findings { data, dropped, .. } = &self.findings;
         if data.is_empty() {
             return "paydouble audit: no findings".to_owned();
         }
         let errors = data.iter().filter(|finding| finding.severity == Severity::Error).count();
-        let plural =
-            |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let mut text = format!(
             "paydouble audit: {}, {}",
             plural(errors, "error"),
@@ -72,10 +92,12 @@ impl<'a> Report<'a> {
         for (rule, name, ..) in RULES {
             let found: Vec<&Finding> =
                 self.findings.data.iter().filter(|finding| finding.rule == rule).collect();
-            let ignored = self.ignored.iter().any(|ignored| ignored == name);
-            skipped += usize::from(ignored);
             if found.is_empty() {
-                case(name, name, if ignored { "<skipped/>".to_owned() } else { String::new() });
+                // Without a request, no rule has passed.
+                let is_skipped =
+                    self.summary.requests == 0 || self.ignored.iter().any(|ignored| ignored == name);
+                skipped += usize::from(is_skipped);
+                case(name, name, if is_skipped { "<skipped/>".to_owned() } else { String::new() });
             }
             for (index, finding) in found.iter().enumerate() {
                 let (message, text) =
@@ -91,7 +113,8 @@ impl<'a> Report<'a> {
         }
         format!(
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite name=\"paydouble audit\" \
-             tests=\"{tests}\" failures=\"{failures}\" errors=\"0\" skipped=\"{skipped}\">\n{cases}  </testsuite>\n</testsuites>\n"
+             tests=\"{tests}\" failures=\"{failures}\" errors=\"0\" skipped=\"{skipped}\">\n{cases}    <system-out>{}</system-out>\n  </testsuite>\n</testsuites>\n",
+            escape(&self.summary.text())
         )
     }
 }
@@ -135,7 +158,7 @@ impl ReportFile {
     }
 
     pub fn write(&self, report: &Report<'_>) -> Result<(), String> {
-        let bytes = if self.junit { report.junit().into() } else { json::render_indented(&report.findings) };
+        let bytes = if self.junit { report.junit().into() } else { json::render_indented(report) };
         self.write_draft(&bytes).and_then(|()| fs::rename(&self.draft, &self.path)).map_err(|error| {
             _ = fs::remove_file(&self.draft);
             self.cannot(&error)

@@ -5,21 +5,19 @@ use std::process::ExitCode;
 
 use super::args::{DEFAULT_PORT, LogFormat, Serve};
 use super::log::Log;
-use super::signals::{self, Signals};
+use super::signals::Stop;
 use super::{Finished, print, warn};
 use crate::kit::operation::Access;
 use crate::providers;
 use crate::server::{Options, Server};
 
 pub fn serve(args: Serve) -> Finished {
-    let runtime = signals::runtime()?;
-    let mut signals = runtime.block_on(Signals::listen(signals::STOP))?;
-    raise_file_limit();
+    let stop = Stop::listen()?;
     let (format, authority) =
         ((!args.quiet).then(|| args.log.unwrap_or(LogFormat::Text)), args.tls_ca_out.clone());
     let (server, log) = start(args.options(DEFAULT_PORT), format)?;
     print(banner(&server, authority.as_deref()).as_bytes())?;
-    runtime.block_on(signals.next());
+    stop.wait();
     log.iter().for_each(Log::flush);
     // Freeing a million records one by one would only delay the exit.
     std::mem::forget(server);
@@ -27,8 +25,9 @@ pub fn serve(args: Serve) -> Finished {
 }
 
 pub fn start(mut options: Options, format: Option<LogFormat>) -> Result<(Server, Option<Log>), String> {
+    raise_file_limit();
     let log = format.map(Log::start).transpose()?;
-    options.sandbox.observer = log.as_ref().map(Log::observer);
+    options.sandbox.observers.extend(log.as_ref().map(Log::observer));
     let has_token = options.control_token.is_some();
     let server = Server::start(options)?;
     if !server.is_loopback_only() && !has_token {

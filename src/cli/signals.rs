@@ -1,83 +1,46 @@
-//! Waiting for signals, and passing them on. Elsewhere than Unix there is only Ctrl-C.
-
-use tokio::runtime::Runtime;
-
-pub use self::os::{FORWARDED, STOP, Signals, exit_code, forward};
-
-/// A small runtime for the main thread. The server has its own.
-pub fn runtime() -> Result<Runtime, String> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    runtime.map_err(|error| format!("cannot start the runtime: {error}"))
-}
+//! Waiting to be told to stop: by SIGTERM or SIGINT, or elsewhere than Unix by Ctrl-C.
 
 #[cfg(unix)]
-mod os {
-    use std::os::unix::process::ExitStatusExt;
-    use std::process::ExitStatus;
-    use std::task::Poll;
+pub struct Stop(signal_hook::iterator::Signals);
 
-    use rustix::process::{Pid, Signal, kill_process};
-    use tokio::signal::unix;
-
-    pub const STOP: &[Signal] = &[Signal::TERM, Signal::INT];
-    pub const FORWARDED: &[Signal] =
-        &[Signal::TERM, Signal::INT, Signal::HUP, Signal::QUIT, Signal::USR1, Signal::USR2];
-
-    pub struct Signals(Vec<(Signal, unix::Signal)>);
-
-    impl Signals {
-        pub async fn listen(wanted: &[Signal]) -> Result<Signals, String> {
-            let listen =
-                |signal: &Signal| Ok((*signal, unix::signal(unix::SignalKind::from_raw(signal.as_raw()))?));
-            let streams: std::io::Result<_> = wanted.iter().map(listen).collect();
-            streams.map(Signals).map_err(|error| format!("cannot listen for signals: {error}"))
-        }
-
-        pub async fn next(&mut self) -> Signal {
-            std::future::poll_fn(|cx| {
-                let arrived = self
-                    .0
-                    .iter_mut()
-                    .find_map(|(signal, stream)| stream.poll_recv(cx).is_ready().then_some(*signal));
-                arrived.map_or(Poll::Pending, Poll::Ready)
-            })
-            .await
-        }
+#[cfg(unix)]
+impl Stop {
+    pub fn listen() -> Result<Stop, String> {
+        use signal_hook::consts::{SIGINT, SIGTERM};
+        signal_hook::iterator::Signals::new([SIGTERM, SIGINT]).map(Stop).map_err(cannot_listen)
     }
 
-    pub fn forward(signal: Signal, child: u32) {
-        if let Some(child) = i32::try_from(child).ok().and_then(Pid::from_raw) {
-            _ = kill_process(child, signal);
-        }
+    pub fn wait(mut self) {
+        self.0.forever().next();
     }
+}
 
-    /// As a shell reports it: 128 and the signal's number for a process that a signal ended.
-    pub fn exit_code(status: ExitStatus) -> u8 {
-        status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8
+#[cfg(any(test, not(unix)))]
+#[cfg_attr(unix, expect(dead_code, reason = "built with the tests, so that Unix checks it too"))]
+pub mod portable {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    pub struct Stop(Arc<AtomicBool>);
+
+    impl Stop {
+        pub fn listen() -> Result<Stop, String> {
+            let told = Arc::default();
+            let registered = signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&told));
+            registered.map(|_| Stop(told)).map_err(super::cannot_listen)
+        }
+
+        pub fn wait(self) {
+            while !self.0.load(Ordering::Relaxed) {
+                std::thread::sleep(std::time::Duration::from_millis(50));
+            }
+        }
     }
 }
 
 #[cfg(not(unix))]
-mod os {
-    pub const STOP: &[()] = &[];
-    pub const FORWARDED: &[()] = &[];
+pub use self::portable::Stop;
 
-    pub struct Signals;
-
-    impl Signals {
-        pub async fn listen(_: &[()]) -> Result<Signals, String> {
-            Ok(Signals)
-        }
-
-        pub async fn next(&mut self) {
-            _ = tokio::signal::ctrl_c().await;
-        }
-    }
-
-    /// The console has already sent Ctrl-C to the child.
-    pub fn forward((): (), _child: u32) {}
-
-    pub fn exit_code(status: std::process::ExitStatus) -> u8 {
-        status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(1)
-    }
+pub fn cannot_listen(error: std::io::Error) -> String {
+    format!("cannot listen for signals: {error}")
 }

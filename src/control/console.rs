@@ -29,6 +29,10 @@ const FILES: &[(&str, &str)] = &embed!(
     "icon.svg"
 );
 
+pub fn has_file(path: &str) -> bool {
+    matches!(path, "" | "/ca.pem") || FILES.iter().any(|(name, _)| *name == path)
+}
+
 pub fn file(control: &Control, path: &str) -> Option<Response<Bytes>> {
     if path == "/ca.pem" {
         return Some(respond(200, "application/x-pem-file", control.authority.clone()?.into()));

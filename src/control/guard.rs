@@ -7,13 +7,18 @@ use sha2::{Digest, Sha256};
 
 use super::{Control, Error};
 use crate::kit::headers::{authorization, host};
+use crate::kit::violation::shorten;
 use crate::sandbox::webhooks::loopback_addresses;
 
 pub fn check_origin(control: &Control, request: &Parts) -> Result<(), Error> {
     let host = host(request);
     // A page whose name has been pointed at 127.0.0.1 is same-origin, and only Host gives it away.
-    if control.loopback_only && host.is_some_and(|host| !is_local(host)) {
-        let message = "the Host header is not local: reach the control routes by localhost or 127.0.0.1";
+    if let Some(foreign) = host.filter(|host| control.loopback_only && !is_local(host)) {
+        let message = format!(
+            "the Host header is {}, which is not local: reach the control routes by localhost or 127.0.0.1, \
+             or let any Host in by starting paydouble with --host 0.0.0.0 and a --control-token",
+            shorten(foreign)
+        );
         return Err(Error::new(403, "forbidden_host", message));
     }
     let is_own = |origin: &[u8]| {

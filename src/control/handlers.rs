@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use bytes::Bytes;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Ask, Error};
+use crate::kit::blocks::Blocks;
 use crate::kit::call::{Mode, Request};
 use crate::kit::catalogue::Book;
 use crate::kit::json::{self, Fields};
@@ -23,10 +23,10 @@ use crate::sandbox::journal::Entry;
 use crate::sandbox::limiter::Limiter;
 use crate::sandbox::webhooks;
 
-type Reply = Result<Bytes, Error>;
+type Reply = Result<Blocks, Error>;
 
 fn reply(value: &impl Serialize) -> Reply {
-    Ok(json::render(value))
+    Ok(json::render(value).into())
 }
 
 fn done() -> Reply {
@@ -64,7 +64,7 @@ impl Ask<'_> {
 
     fn change_faults<T>(&self, change: impl FnOnce(&mut Rules) -> T) -> T {
         match &self.account {
-            Some(account) => change(&mut account.lock().world.faults),
+            Some(account) => account.change(|state| change(&mut state.world.faults)),
             None => self.sandbox.change_global_faults(change),
         }
     }
@@ -83,7 +83,10 @@ pub fn health(_: &Ask<'_>) -> Reply {
 }
 
 pub fn reset(ask: &Ask<'_>) -> Reply {
-    ask.account.as_ref().map_or_else(|| ask.sandbox.reset(), |account| ask.sandbox.reset_account(account));
+    match &ask.account {
+        Some(account) => ask.sandbox.reset_account(&account.name)?,
+        None => ask.sandbox.reset(),
+    }
     done()
 }
 
@@ -96,7 +99,7 @@ pub fn export(ask: &Ask<'_>) -> Reply {
 
 pub fn import(ask: &Ask<'_>) -> Reply {
     let imported = match &ask.account {
-        Some(account) => ask.sandbox.import_account(account, ask.body),
+        Some(account) => ask.sandbox.import_account(&account.name, ask.body),
         None => ask.sandbox.import(ask.body),
     };
     imported.map_err(|problems| Error::new(400, "invalid_state", problems.to_string()))?;
@@ -132,7 +135,7 @@ pub fn journal(ask: &Ask<'_>) -> Reply {
     };
     let (mut found, mut dropped) = (Vec::new(), 0);
     for account in ask.journals() {
-        let journal = &account.lock().journal;
+        let journal = &account.lock_unbuilt().journal;
         found.extend(
             journal.entries().iter().filter(wanted).map(|entry| (account.name.clone(), entry.clone())),
         );
@@ -152,7 +155,7 @@ pub fn journal(ask: &Ask<'_>) -> Reply {
 }
 
 pub fn clear_journal(ask: &Ask<'_>) -> Reply {
-    ask.journals().iter().for_each(|account| account.lock().journal.clear());
+    ask.journals().iter().for_each(|account| account.lock_unbuilt().journal.clear());
     done()
 }
 
@@ -171,11 +174,7 @@ pub fn change_clock(ask: &Ask<'_>) -> Reply {
 }
 
 pub fn audit(ask: &Ask<'_>) -> Reply {
-    reply(
-        &ask.account
-            .as_ref()
-            .map_or_else(|| ask.sandbox.findings(), |account| account.lock().audit.findings.clone()),
-    )
+    reply(&ask.account.as_ref().map_or_else(|| ask.sandbox.findings(), |account| account.findings()))
 }
 
 pub fn accounts(ask: &Ask<'_>) -> Reply {
@@ -266,7 +265,7 @@ pub fn act(ask: &Ask<'_>, section: &str, name: &str) -> Reply {
         run(Mode::Test)
             .or_else(|refusal| if refusal.kind.status == 404 { run(Mode::Live) } else { Err(refusal) })
     });
-    outcome.map_err(|refusal| match refusal.kind.status {
+    outcome.map(Blocks::from).map_err(|refusal| match refusal.kind.status {
         404 => Error::not_found(format!(
             "the account has no {} {section} with the id {}",
             provider.title,

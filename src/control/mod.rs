@@ -13,18 +13,20 @@ use bytes::Bytes;
 use hyper::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderValue, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS};
 use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 pub use self::console::signpost;
 pub use self::guard::is_local_origin;
 use self::routes::{ROUTES, Route, Takes};
+use crate::kit::blocks::Blocks;
 use crate::kit::decode::parse_json;
+use crate::kit::form;
 use crate::kit::headers::routed_method;
-use crate::kit::limits::{BODY_BYTES, STATE_BYTES};
+use crate::kit::limits::BODY_BYTES;
 use crate::kit::operation::{path_matches, path_params};
+use crate::kit::refusal::own_error;
 use crate::kit::schema::coerce;
 use crate::kit::violation::{Violation, either, shorten, summary};
-use crate::kit::{form, json};
 use crate::sandbox::account::Account;
 use crate::sandbox::{SCHEMAS, Sandbox, Unavailable, keys};
 
@@ -91,7 +93,7 @@ impl Control {
 
     /// Runs a route. An export or an import can take seconds, so call this off the I/O threads
     /// unless the route [is instant](Matched::is_instant).
-    pub fn run(&self, matched: &Matched, body: &[u8]) -> Response<Bytes> {
+    pub fn run(&self, matched: &Matched, body: &[u8]) -> Response<Blocks> {
         let run = || {
             let input = matched.input(body)?;
             let account =
@@ -101,21 +103,32 @@ impl Control {
             (matched.route.run)(&ask)
         };
         run().map_or_else(
-            |error| error.response(),
+            |error| error.response().map(Blocks::from),
             |body| respond(matched.route.status, "application/json", body),
         )
     }
 
+    pub fn body_limit(&self, matched: &Matched) -> usize {
+        if matched.route.takes == Takes::State { self.sandbox.config().state_bytes() } else { BODY_BYTES }
+    }
+
     fn account(&self, name_or_key: &str, route: &Route) -> Result<Arc<Account>, Error> {
         let (name, _) = keys::account_of(name_or_key);
-        // An import makes the account itself, once the state is known to be good.
-        let only_looks = route.method == "GET" || route.path.is_empty() || route.takes == Takes::State;
-        let found = if only_looks { self.sandbox.peek(&name) } else { self.sandbox.account(&name) };
-        found.map_err(|unavailable| match unavailable {
-            Unavailable::Refused(why) => Error::invalid(why),
-            Unavailable::Full(why) => Error::new(507, "limit_reached", why),
-        })
+        // An import or a reset makes the account itself, once it is known to fit.
+        let only_looks = route.method == "GET" || matches!(route.path, "" | "/state" | "/reset");
+        Ok(if only_looks { self.sandbox.peek(&name)? } else { self.sandbox.account(&name)? })
     }
+}
+
+/// What follows [`PREFIX`] in a tidied path that starts with it.
+pub fn own_path(path: &str) -> Option<&str> {
+    path.strip_prefix(PREFIX).filter(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// Whether some route or file has this path, by any method.
+pub fn serves(path: &str) -> bool {
+    console::has_file(path)
+        || ROUTES.iter().flat_map(Route::paths).any(|(pattern, _)| path_matches(&pattern, path))
 }
 
 fn find(method: &str, path: &str, query: &str) -> Result<Matched, Error> {
@@ -140,10 +153,6 @@ fn find(method: &str, path: &str, query: &str) -> Result<Matched, Error> {
 }
 
 impl Matched {
-    pub fn body_limit(&self) -> usize {
-        if self.route.takes == Takes::State { STATE_BYTES } else { BODY_BYTES }
-    }
-
     pub fn is_instant(&self) -> bool {
         self.route.path == "/health"
     }
@@ -164,8 +173,8 @@ impl Matched {
         else {
             return Ok(query);
         };
-        let text = String::from_utf8_lossy(body);
-        let value = parse_json(&text).map_err(Error::invalid)?;
+        let text = str::from_utf8(body).map_err(|_| Error::invalid("the body is not UTF-8 text"))?;
+        let value = parse_json(text.trim_start_matches('\u{feff}')).map_err(Error::invalid)?;
         SCHEMAS.validate(schema, &value)?;
         Ok(Value::from(&value))
     }
@@ -185,12 +194,20 @@ impl Error {
     }
 
     pub fn response(&self) -> Response<Bytes> {
-        let body = json::render(&json!({"error": {"code": self.code, "message": self.message}}));
-        let mut response = respond(self.status, "application/json", body);
+        let mut response = respond(self.status, "application/json", own_error(self.code, &self.message));
         if self.status == 401 {
             response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
         response
+    }
+}
+
+impl From<Unavailable> for Error {
+    fn from(unavailable: Unavailable) -> Error {
+        match unavailable {
+            Unavailable::Refused(why) => Error::invalid(why),
+            Unavailable::Full(why) => Error::new(507, "limit_reached", why),
+        }
     }
 }
 
@@ -200,7 +217,7 @@ impl From<Vec<Violation>> for Error {
     }
 }
 
-fn respond(status: u16, content_type: &'static str, body: Bytes) -> Response<Bytes> {
+fn respond<B>(status: u16, content_type: &'static str, body: B) -> Response<B> {
     let mut response = Response::new(body);
     *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let headers =

@@ -2,22 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use bytes::Bytes;
 use serde_json::{Value, json};
 
 use super::routes::{ROUTES, Takes};
 use super::{Ask, Error, PREFIX};
+use crate::kit::blocks::Blocks;
 use crate::kit::catalogue::{Book, Branch};
 use crate::kit::json::{self, Fields};
 use crate::kit::limits::IDEMPOTENCY_KEY_CHARS;
-use crate::kit::operation::{Access, Idempotency, Input, Operation, Output};
+use crate::kit::operation::{Idempotency, Input, Operation, Output};
 use crate::kit::provider::{Provider, Scheme};
 use crate::kit::schema::Bundle;
 use crate::kit::violation::either;
 use crate::providers;
 use crate::sandbox::SCHEMAS;
 
-pub fn document(ask: &Ask<'_>) -> Result<Bytes, Error> {
+pub fn document(ask: &Ask<'_>) -> Result<Blocks, Error> {
     let name = ask.params.first().and_then(|file| file.strip_suffix(".json")).unwrap_or_default();
     let document = match providers::named(name) {
         Ok(provider) => for_provider(provider),
@@ -30,7 +30,7 @@ pub fn document(ask: &Ask<'_>) -> Result<Bytes, Error> {
             )));
         }
     };
-    Ok(json::render_indented(&document))
+    Ok(json::render_indented(&document).into())
 }
 
 /// A document being written. Each schema goes into `components` when it is first used.
@@ -115,11 +115,10 @@ fn describe(
             "schema": {"type": "string", "minLength": 1, "maxLength": IDEMPOTENCY_KEY_CHARS},
         }));
     }
-    let needs_key = matches!(operation.access, Access::Secret | Access::Public);
     let mut item = json!({
         "operationId": operation.id,
         "summary": operation.summary,
-        "security": if needs_key { json!([{"key": []}]) } else { json!([]) },
+        "security": if operation.access.needs_key() { json!([{"key": []}]) } else { json!([]) },
         "parameters": parameters,
     });
     if let Some((media_types, schema)) = body {

@@ -1,8 +1,7 @@
 //! The table of control routes. It drives both routing and the OpenAPI document.
 
-use bytes::Bytes;
-
 use super::{Ask, Error, handlers as on, openapi};
+use crate::kit::blocks::Blocks;
 
 pub struct Route {
     pub method: &'static str,
@@ -16,7 +15,7 @@ pub struct Route {
     pub(super) run: Run,
 }
 
-type Run = fn(&Ask<'_>) -> Result<Bytes, Error>;
+type Run = fn(&Ask<'_>) -> Result<Blocks, Error>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {
@@ -97,6 +96,8 @@ pub const ROUTES: &[Route] = {
             |ask| on::act(ask, "customers", "verification")).taking(Json("Review")),
         route(Account, "POST", "/{provider}/sessions/{id}/complete", "Complete a session", "Object",
             |ask| on::act(ask, "sessions", "complete")),
+        route(Account, "POST", "/{provider}/sessions/{id}/events", "Raise an event of an open session", "Object",
+            |ask| on::act(ask, "sessions", "events")).taking(Json("SessionEvent")),
         route(Global, "GET", "/providers", "List providers and their error codes", "Providers", on::providers),
         route(Global, "GET", "/errors", "List every error branch, with its steps", "Branches", on::catalogue).taking(Query("CatalogueQuery")),
         route(Global, "GET", "/openapi/{document}", "Get an OpenAPI 3.1 document", "Object", openapi::document),

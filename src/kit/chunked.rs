@@ -1,14 +1,16 @@
-//! A list that grows without moving its items.
+//! A list that grows without moving its items, and whose copies share them.
 
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use super::index::Slot;
 
 const CHUNK: usize = 512;
 
 /// A `Vec` of a million records would copy them all each time it doubled, with the account locked.
+/// An export or a reset would copy them too: here a chunk is copied only when it is changed.
 #[derive(Clone)]
-pub struct Chunked<T>(Vec<Vec<T>>);
+pub struct Chunked<T>(Vec<Arc<Vec<T>>>);
 
 impl<T> Default for Chunked<T> {
     fn default() -> Self {
@@ -16,19 +18,19 @@ impl<T> Default for Chunked<T> {
     }
 }
 
-impl<T> Chunked<T> {
+impl<T: Clone> Chunked<T> {
     pub fn push(&mut self, item: T) -> Slot {
         if self.0.last().is_none_or(|chunk| chunk.len() == CHUNK) {
             // The first chunk starts small, as most accounts stay.
-            self.0.push(Vec::with_capacity(if self.0.is_empty() { 1 } else { CHUNK }));
+            self.0.push(Vec::with_capacity(if self.0.is_empty() { 1 } else { CHUNK }).into());
         }
         let last = self.0.len() - 1;
-        self.0[last].push(item);
+        Arc::make_mut(&mut self.0[last]).push(item);
         (last * CHUNK + self.0[last].len() - 1) as Slot
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
-        self.0.iter().flatten()
+        self.0.iter().flat_map(|chunk| chunk.iter())
     }
 }
 
@@ -40,8 +42,8 @@ impl<T> Index<Slot> for Chunked<T> {
     }
 }
 
-impl<T> IndexMut<Slot> for Chunked<T> {
+impl<T: Clone> IndexMut<Slot> for Chunked<T> {
     fn index_mut(&mut self, slot: Slot) -> &mut T {
-        &mut self.0[slot as usize / CHUNK][slot as usize % CHUNK]
+        &mut Arc::make_mut(&mut self.0[slot as usize / CHUNK])[slot as usize % CHUNK]
     }
 }

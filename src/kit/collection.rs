@@ -8,7 +8,7 @@ use super::ranked::Ranked;
 use super::refusal::{FIXTURE, Refusal};
 use super::time::Time;
 
-pub trait Record {
+pub trait Record: Clone {
     fn id(&self) -> &str;
     fn created_at(&self) -> Time;
     /// Roughly the bytes that the record holds outside its own struct, indexes included.
@@ -131,7 +131,9 @@ pub fn between(from: Time, to: Time) -> Range<Place> {
     (from, 0)..(to, Slot::MAX)
 }
 
-/// The heap that some optional strings take, allocator rounding included.
+/// The heap that some optional strings take, allocator rounding included. A control character
+/// counts as its escape, so that a snapshot is never much larger than the weight that it holds.
 pub fn text_weight(texts: impl IntoIterator<Item = Option<impl AsRef<str>>>) -> usize {
-    texts.into_iter().flatten().map(|text| text.as_ref().len() + 8).sum()
+    let weigh = |text: &str| text.len() + 8 + 5 * text.bytes().filter(|byte| *byte < b' ').count();
+    texts.into_iter().flatten().map(|text| weigh(text.as_ref())).sum()
 }

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8};
 use futures_util::FutureExt;
 use serde_json::{Map, Value, json};
 
-use super::limits::REQUEST_DEPTH;
+use super::limits::{BODY_BYTES, FORM_STEPS, MIB, REQUEST_DEPTH, REQUEST_VALUES};
 use super::operation::Input;
 use super::schema::{Bundle, coerce};
 use super::tree::Tree;
@@ -86,15 +86,22 @@ impl<'a> Payload<'a> {
         let whole = futures_util::stream::iter([Ok::<_, std::io::Error>(self.body.clone())]);
         let mut parts = multer::Multipart::new(whole, boundary);
         let (mut texts, mut files) = (form_urlencoded::Serializer::new(String::new()), Map::new());
+        let (mut count, mut text_bytes) = (0, 0);
         let read = async {
-            while let Some(part) = parts.next_field().await? {
+            while count <= FORM_STEPS
+                && text_bytes <= BODY_BYTES
+                && let Some(part) = parts.next_field().await?
+            {
+                count += 1;
                 let name = part.name().unwrap_or_default().to_owned();
                 let media_type = part.content_type().map(|mime| mime.essence_str().to_owned());
                 if let Some(file_name) = part.file_name().map(str::to_owned) {
                     let size = part.bytes().await?.len();
                     files.insert(name, json!({"name": file_name, "size": size, "type": media_type}));
                 } else {
-                    texts.append_pair(&name, &part.text().await?);
+                    let text = part.text().await?;
+                    text_bytes += name.len() + text.len();
+                    texts.append_pair(&name, &text);
                 }
             }
             Ok(())
@@ -102,6 +109,12 @@ impl<'a> Payload<'a> {
         // The whole body is in memory, so the parser waits only when the body stops short.
         let finished = read.now_or_never().unwrap_or(Err(multer::Error::IncompleteStream));
         finished.map_err(|error| format!("the multipart body is malformed: {error}"))?;
+        if count > FORM_STEPS || text_bytes > BODY_BYTES {
+            let most = BODY_BYTES / MIB;
+            return Err(format!(
+                "the multipart body has more than {FORM_STEPS} parts, or {most} MiB outside its files"
+            ));
+        }
         let mut fields = form::nested(texts.finish().as_bytes())?;
         fields.extend(files);
         Ok(fields)
@@ -130,6 +143,9 @@ impl<'a> Payload<'a> {
 /// Parses a request's JSON body, within the nesting limit.
 pub fn parse_json(text: &str) -> Result<Tree<'_>, String> {
     json::check_reserved(text)?;
+    if json::has_more_values_than(REQUEST_VALUES, text) {
+        return Err(format!("the body has more than the limit of {REQUEST_VALUES} values"));
+    }
     let too_deep = || format!("the body is nested deeper than {REQUEST_DEPTH} levels");
     match serde_json::from_str::<Tree>(text) {
         Ok(tree) if tree.depth() > REQUEST_DEPTH => Err(too_deep()),

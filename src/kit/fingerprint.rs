@@ -3,6 +3,9 @@
 use sha2::{Digest, Sha256};
 
 use super::ids::leading_u64;
+use super::json::Fields;
+use super::luhn::is_card_number;
+use super::secrets::{is_secret_name, residue};
 use super::tree::Tree;
 
 /// Identifies a request by its target and payload, whatever the key order and white space.
@@ -13,6 +16,32 @@ pub fn fingerprint(target: &[&str], payload: &Tree) -> u64 {
     target.iter().for_each(|part| put(&mut canonical, b's', part.len(), part));
     canonicalise(payload, &mut canonical);
     leading_u64(&Sha256::digest(&canonical))
+}
+
+/// The fingerprint that may be saved, if that is another: the payload's secrets count only by their residues.
+pub fn safe_fingerprint(target: &[&str], payload: &Tree) -> Option<u64> {
+    holds_secret("", payload).then(|| fingerprint(target, &without_secrets("", payload)))
+}
+
+fn secret<'a>(name: &str, value: &'a Tree) -> Option<&'a str> {
+    let text = value.as_text().or(value.as_digits())?;
+    (is_secret_name(name.as_bytes()) || is_card_number(text.as_bytes())).then_some(text)
+}
+
+fn holds_secret(name: &str, value: &Tree) -> bool {
+    secret(name, value).is_some()
+        || value.as_items().iter().any(|item| holds_secret(name, item))
+        || value.members().iter().any(|(name, member)| holds_secret(name, member))
+}
+
+fn without_secrets<'a>(name: &str, value: &Tree<'a>) -> Tree<'a> {
+    match value {
+        Tree::List(items) => Tree::List(items.iter().map(|item| without_secrets(name, item)).collect()),
+        Tree::Object(members) => Tree::Object(
+            members.iter().map(|(name, member)| (name.clone(), without_secrets(name, member))).collect(),
+        ),
+        _ => secret(name, value).map_or_else(|| value.clone(), |text| Tree::Text(residue(text).into())),
+    }
 }
 
 fn put(out: &mut Vec<u8>, tag: u8, length: usize, text: &str) {

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::json::check_reserved;
-use super::limits::REQUEST_DEPTH;
+use super::limits::{FORM_STEPS, REQUEST_DEPTH};
 use super::violation::shorten;
 
 /// Decodes pairs whose names are taken literally. The last of a repeated name wins.
@@ -16,12 +16,16 @@ pub fn nested(text: &[u8]) -> Result<Map<String, Value>, String> {
     if percent_encoding::percent_decode(text).decode_utf8().is_err() {
         return Err("the parameters are not UTF-8 text".to_owned());
     }
-    let mut root = Map::new();
+    let (mut root, mut steps) = (Map::new(), 0);
     for (name, value) in form_urlencoded::parse(text) {
         check_reserved(&name).and(check_reserved(&value))?;
         let (first, rest) = split_name(&name);
         if rest.len() >= REQUEST_DEPTH {
             return Err(format!("{} is nested deeper than {REQUEST_DEPTH} levels", shorten(first)));
+        }
+        steps += 1 + rest.len();
+        if steps > FORM_STEPS {
+            return Err(format!("the form has more than the limit of {FORM_STEPS} fields and brackets"));
         }
         let slot = root.entry(first).or_insert(Value::Null);
         place(slot, &rest, value.into()).ok_or_else(|| {

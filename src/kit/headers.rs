@@ -1,5 +1,7 @@
 //! Reading the head of a request, and declaring a provider's own headers.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
 use hyper::Method;
 use hyper::header::{AUTHORIZATION, HOST, HeaderMap, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
@@ -32,6 +34,15 @@ pub fn authorization<'a>(headers: &'a HeaderMap, scheme: &str) -> Result<&'a str
         Some((sent, rest)) if sent.eq_ignore_ascii_case(scheme) && rest.starts_with(' ') => Ok(&rest[1..]),
         _ => Err(format!("the Authorization header must be {scheme}, a space and the key")),
     }
+}
+
+/// The user name of HTTP Basic. The password is ignored.
+pub fn basic_user(headers: &HeaderMap) -> Result<String, String> {
+    let encoded = authorization(headers, "Basic")?.trim().trim_end_matches('=');
+    let decoded = STANDARD_NO_PAD.decode(encoded).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+    let mut user = decoded.ok_or("the Basic value is not base64 of the key and a colon")?;
+    user.truncate(user.find(':').unwrap_or(user.len()));
+    Ok(user)
 }
 
 /// A row of a provider's `headers` table. The name is in lower case.

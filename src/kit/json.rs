@@ -10,6 +10,8 @@ use super::time::Time;
 /// JSON kept as compact text: a tenth of the size of a [`Value`], and copied straight into replies.
 pub type Raw = Box<RawValue>;
 
+pub const RESERVED: &str = "$serde_json::private::";
+
 pub fn to_vec(value: &impl Serialize) -> Vec<u8> {
     let mut text = Vec::with_capacity(448);
     // Writing to memory fails only on a map with non-string keys, and we have none.
@@ -31,13 +33,18 @@ pub fn unraw(raw: &RawValue) -> Value {
     serde_json::from_str(raw.get()).unwrap_or_default()
 }
 
+/// What is nested deeper than this stays on one line, or a few brackets would fill a megabyte.
+const INDENTED_LEVELS: usize = 16;
+
 /// Renders with two-space indentation, embedded [`Raw`] values included.
 pub fn render_indented(value: &impl Serialize) -> Bytes {
     let compact = to_vec(value);
     let mut out = Vec::with_capacity(compact.len() * 3 / 2);
     let new_line = |out: &mut Vec<u8>, depth: usize| {
-        out.push(b'\n');
-        out.resize(out.len() + 2 * depth, b' ');
+        if depth <= INDENTED_LEVELS {
+            out.push(b'\n');
+            out.resize(out.len() + 2 * depth, b' ');
+        }
     };
     let (mut depth, mut rest) = (0, compact.as_slice());
     while let Some(&byte) = rest.first() {
@@ -78,10 +85,23 @@ pub fn string_length(text: &[u8]) -> usize {
     text.len()
 }
 
+/// Whether JSON text has more than `most` values, found without making any of them.
+pub fn has_more_values_than(most: usize, text: &str) -> bool {
+    // Each value takes a byte, and another to part it from the next.
+    if text.len() <= 2 * most {
+        return false;
+    }
+    let (mut rest, mut values) = (text.as_bytes(), 1);
+    while let Some(&byte) = rest.first() {
+        values += usize::from(matches!(byte, b',' | b'[' | b'{'));
+        rest = &rest[if byte == b'"' { string_length(rest) } else { 1 }..];
+    }
+    values > most
+}
+
 /// serde_json marks exact numbers and raw values with keys of its own. The same key in a user's
 /// data would be misread, so it is refused.
 pub fn check_reserved(text: &str) -> Result<(), String> {
-    const RESERVED: &str = "$serde_json::private::";
     if memchr::memchr(b'$', text.as_bytes()).is_some() && text.contains(RESERVED) {
         Err(format!("the text {RESERVED} is reserved"))
     } else {
@@ -89,6 +109,7 @@ pub fn check_reserved(text: &str) -> Result<(), String> {
     }
 }
 
+#[cfg(test)]
 pub fn depth(value: &Value) -> usize {
     match value {
         Value::Array(items) => 1 + items.iter().map(depth).max().unwrap_or(0),

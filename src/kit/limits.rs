@@ -8,14 +8,30 @@ pub const MIB: usize = 1024 * KIB;
 pub const BODY_BYTES: usize = MIB;
 /// A 15 MiB document and its multipart framing.
 pub const UPLOAD_BYTES: usize = 16 * MIB;
+/// Or twice `--max-memory`, if that is more.
 pub const STATE_BYTES: usize = 512 * MIB;
+/// A body up to this size is decoded at once, and is not counted as in flight.
+pub const SMALL_BYTES: usize = 64 * KIB;
+pub const BODIES_IN_FLIGHT_BYTES: usize = 256 * MIB;
+/// How many large bodies and searches of large accounts are worked on at once.
+pub const SLOW_REQUESTS: usize = 4;
+pub const CODINGS: usize = 4;
 pub const HEAD_BYTES: usize = 64 * KIB;
 pub const IDEMPOTENCY_KEY_CHARS: usize = 255;
 
 /// Levels of JSON or of form brackets in a request.
 pub const REQUEST_DEPTH: usize = 64;
+/// No JSON body of the usual limit can have more values than this.
+pub const REQUEST_VALUES: usize = BODY_BYTES / 2;
+/// Fields and pairs of brackets in a form, together.
+pub const FORM_STEPS: usize = 50_000;
+/// How many broken rules are looked for in one body or record.
+pub const VIOLATIONS: usize = 100;
 /// Deeper than a request, so that a snapshot can hold whatever a request stored.
 pub const FIXTURE_DEPTH: usize = 100;
+/// The values in one record or setting of a fixture, and the members of one object.
+pub const FIXTURE_VALUES: usize = 2_000_000;
+pub const FIXTURE_LIST_ITEMS: usize = 16_000_000;
 /// What YAML aliases may add to a file, beyond a hundred times its own size.
 pub const YAML_ALIAS_BYTES: usize = 16 * MIB;
 
@@ -27,6 +43,8 @@ pub const TRICKLE_TIME: Duration = Duration::from_secs(30);
 pub const ACCOUNTS: usize = 100_000;
 pub const FAULT_RULES: usize = 1_000;
 pub const MEMORY_BYTES: usize = 1024 * MIB;
+/// How far past `--max-memory` the snapshot of a full sandbox may be.
+pub const OVERDRAFT_BYTES: usize = 256 * MIB;
 
 pub const JOURNAL_ENTRIES: usize = 2_000;
 pub const JOURNAL_BYTES: usize = 4 * MIB;

@@ -1,5 +1,6 @@
 //! What providers are made of. Nothing here knows a socket, a lock or a fault.
 
+pub mod blocks;
 pub mod call;
 pub mod catalogue;
 pub mod chunked;
@@ -20,6 +21,7 @@ pub mod ranked;
 pub mod refusal;
 pub mod rendered;
 pub mod schema;
+pub mod secrets;
 pub mod sign;
 pub mod store;
 pub mod time;

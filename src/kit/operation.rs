@@ -31,6 +31,10 @@ pub struct Operation {
     pub access: Access,
     pub input: Input,
     pub idempotency: Idempotency,
+    /// Whether each success makes a new record, so that a repeat is a duplicate.
+    pub creates: bool,
+    /// Whether it may look at every record, as a text search does.
+    pub scans: bool,
     pub status: u16,
     pub output: Output,
     pub body_limit: usize,
@@ -48,6 +52,8 @@ impl Operation {
             access: Access::Secret,
             input: Input::None,
             idempotency: Idempotency::Ignored,
+            creates: false,
+            scans: false,
             status: 200,
             output: Output::Json("Customer"),
             body_limit: BODY_BYTES,
@@ -69,6 +75,12 @@ pub enum Access {
     Open,
     /// A page that a person opens: the first two path parameters are the mode and the account.
     Link,
+}
+
+impl Access {
+    pub fn needs_key(self) -> bool {
+        matches!(self, Access::Secret | Access::Public)
+    }
 }
 
 /// Where an operation's input comes from, and the name of the schema that it must pass.

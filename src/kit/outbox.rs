@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::call::Mode;
+use super::collection::text_weight;
 use super::ids::Ids;
 use super::json;
 use super::limits::DELIVERIES;
@@ -23,6 +24,8 @@ pub struct Outbox {
     deliveries: VecDeque<Delivery>,
     /// Deliveries that the cap pushed out of the log, or never let in.
     pub dropped: u64,
+    /// Those of them that it never let in, since the account started. No snapshot has this.
+    pub turned_away: usize,
     weight: usize,
 }
 
@@ -40,7 +43,7 @@ pub struct Endpoint {
 
 pub struct Event {
     pub id: String,
-    pub name: &'static str,
+    pub name: String,
     pub at: Time,
     pub body: Arc<str>,
 }
@@ -62,6 +65,9 @@ pub struct Delivery {
     pub next_attempt_at: Option<Time>,
     pub delivered_at: Option<Time>,
     pub body: Arc<str>,
+    /// See [`super::provider::Webhooks::subject`].
+    #[serde(skip)]
+    pub subject: Option<Arc<str>>,
     #[serde(skip)]
     pub in_flight: bool,
     #[serde(skip)]
@@ -77,8 +83,8 @@ pub enum Status {
 }
 
 impl Event {
-    pub fn new(id: String, name: &'static str, at: Time, envelope: &impl Serialize) -> Event {
-        Event { id, name, at, body: json::raw(envelope).get().into() }
+    pub fn new(id: String, name: &str, at: Time, envelope: &impl Serialize) -> Event {
+        Event { id, name: name.to_owned(), at, body: json::raw(envelope).get().into() }
     }
 }
 
@@ -98,7 +104,8 @@ impl Delivery {
     }
 
     fn weight(&self) -> usize {
-        size_of::<Delivery>() + 200 + self.url.len() + self.body.len()
+        let texts = [&self.id, &self.endpoint, &self.provider, &self.url, &self.event, &self.event_id];
+        size_of::<Delivery>() + text_weight(texts.map(Some)) + self.body.len()
     }
 }
 
@@ -120,7 +127,7 @@ impl Outbox {
         event: &Event,
         ids: &mut Ids,
     ) -> Option<Delivery> {
-        let mut first = None;
+        let (mut first, subject) = (None, provider.webhooks.subject(&event.body));
         for endpoint in self.listeners(provider, mode).cloned().collect::<Vec<_>>() {
             let overtaken = self.release(&endpoint);
             let hold = endpoint.out_of_order && overtaken.is_none();
@@ -132,7 +139,7 @@ impl Outbox {
                     provider: provider.name.to_owned(),
                     mode,
                     url: endpoint.url.clone(),
-                    event: event.name.to_owned(),
+                    event: event.name.clone(),
                     event_id: event.id.clone(),
                     status: Status::Pending,
                     attempts: 0,
@@ -142,6 +149,7 @@ impl Outbox {
                     next_attempt_at: Some(event.at),
                     delivered_at: None,
                     body: event.body.clone(),
+                    subject: subject.clone(),
                     in_flight: false,
                     held_until: hold.then(|| Instant::now() + HOLD),
                 };
@@ -166,8 +174,11 @@ impl Outbox {
         if self.deliveries.len() >= DELIVERIES {
             self.dropped = self.dropped.saturating_add(1);
             let finished = self.deliveries.iter().position(|old| old.status != Status::Pending);
-            let Some(forgotten) = finished.and_then(|at| self.deliveries.remove(at)) else { return };
-            self.weight -= forgotten.weight();
+            let Some(forgotten) = finished.and_then(|at| self.deliveries.remove(at)) else {
+                self.turned_away += 1;
+                return;
+            };
+            self.weight = self.weight.saturating_sub(forgotten.weight());
         }
         self.weight += delivery.weight();
         let place = ahead_of.and_then(|id| self.deliveries.iter().position(|other| other.id == id));
@@ -198,5 +209,10 @@ impl Outbox {
 
     pub fn weight(&self) -> usize {
         self.weight
+            + self
+                .endpoints
+                .iter()
+                .map(|one| size_of::<Endpoint>() + one.url.len() + one.secret.len())
+                .sum::<usize>()
     }
 }

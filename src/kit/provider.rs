@@ -1,6 +1,7 @@
 //! Everything that makes one provider differ from another, declared once.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -8,7 +9,9 @@ use hyper::header::{HeaderMap, HeaderName, HeaderValue};
 
 use super::call::Mode;
 use super::catalogue::Book;
+use super::headers::{authorization, basic_user};
 use super::ids::Draw;
+use super::json::Fields;
 use super::operation::{Access, Action, Operation, Section};
 use super::outbox::Delivery;
 use super::refusal::{ErrorKind, Failure, Refusal};
@@ -37,7 +40,7 @@ pub struct Provider {
     pub sections: &'static [Section],
     pub new_store: fn(Mode) -> Box<dyn Store>,
     /// The id of a record that this input uses and that another account may hold.
-    pub borrows: for<'a> fn(&'a Tree) -> Option<&'a str>,
+    pub borrows: Option<for<'a> fn(&'a Tree) -> Option<&'a str>>,
 
     pub errors: Errors,
     pub request_id: fn(Draw, Mode) -> String,
@@ -101,12 +104,47 @@ pub struct Webhooks {
     /// Milliseconds of the account's clock before each retry.
     pub retry_waits: &'static [i64],
     pub timeout: Duration,
+    /// Where an event's body names the record that it is about, as a JSON pointer, if the events of
+    /// one record arrive in order even across retries.
+    pub ordered_by: Option<&'static str>,
     pub delivery_prefix: &'static str,
     pub new_secret: fn(Draw) -> String,
     /// Why a secret cannot be used, if it cannot.
     pub check_secret: fn(&str) -> Option<&'static str>,
     /// The headers of one attempt.
     pub sign: fn(&Delivery, secret: &str, unix_seconds: i64) -> Vec<(&'static str, String)>,
+}
+
+impl Keys {
+    /// Whether a request's credential is one of this provider's keys, by its scheme and its prefix.
+    pub fn issued(&self, headers: &HeaderMap) -> bool {
+        let key: Option<Cow<'_, str>> = match self.scheme {
+            Scheme::Bearer => authorization(headers, "Bearer").ok().map(|key| key.trim_start().into()),
+            Scheme::Basic => basic_user(headers).ok().map(Cow::from),
+            Scheme::Header(name) => headers.get(name).map(|key| String::from_utf8_lossy(key.as_bytes())),
+        };
+        key.is_some_and(|key| self.prefixes.iter().any(|(prefix, _)| key.starts_with(prefix)))
+    }
+}
+
+impl Scheme {
+    /// Whether a request has a credential of this kind, good or bad.
+    pub fn is_used(self, headers: &HeaderMap) -> bool {
+        match self {
+            Scheme::Bearer => authorization(headers, "Bearer").is_ok(),
+            Scheme::Basic => authorization(headers, "Basic").is_ok(),
+            Scheme::Header(name) => headers.contains_key(name),
+        }
+    }
+}
+
+impl Webhooks {
+    /// The record among whose events this one keeps its place.
+    pub fn subject(&self, body: &str) -> Option<Arc<str>> {
+        let pointer = self.ordered_by?;
+        let event: Tree = serde_json::from_str(body).ok()?;
+        pointer.split('/').skip(1).try_fold(&event, |value, name| value.get(name))?.as_text().map(Arc::from)
+    }
 }
 
 impl PartialEq for Provider {

@@ -1,5 +1,8 @@
 //! Errors as data. A provider's envelope turns them into a body at the edge.
 
+use bytes::Bytes;
+
+use super::json;
 use super::violation::{Violation, summary};
 
 /// One row of a provider's error table.
@@ -78,6 +81,11 @@ impl Refusal {
     pub fn worded(self, message: impl Into<String>) -> Refusal {
         Refusal { message: message.into(), ..self }
     }
+}
+
+/// The body of an error that is no provider's.
+pub fn own_error(code: &str, message: &str) -> Bytes {
+    json::render(&serde_json::json!({"error": {"code": code, "message": message}}))
 }
 
 /// The first row of `table` with this status, or else the row of its class (400 or 500).

@@ -7,8 +7,9 @@ use serde_json::{Map, Value};
 
 use super::Table;
 use super::json::Fields;
+use super::limits::VIOLATIONS;
 use super::time::Time;
-use super::tree::{Tree, Trees};
+use super::tree::{Tree, Trees, looking_for};
 use super::violation::Violation;
 
 /// The files of one folder under `schemas/`. Every name in their `$defs` is unique.
@@ -33,15 +34,23 @@ impl Schema {
         Schema { json, validator: OnceLock::new() }
     }
 
+    pub fn json(&self) -> &Value {
+        &self.json
+    }
+
     pub fn validate(&self, instance: &Tree) -> Result<(), Vec<Violation>> {
         let validator = self.validator.get_or_init(|| compile(&self.json));
         if validator.is_valid(instance) {
             return Ok(());
         }
-        let errors = validator.iter_errors(instance);
-        let mut violations: Vec<Violation> =
-            errors.flat_map(|error| Violation::explain(&error, &self.json)).collect();
-        violations.dedup_by(|next, kept| next.pointer == kept.pointer && next.rule == kept.rule);
+        let mut violations = Vec::new();
+        for error in looking_for(VIOLATIONS, || validator.iter_errors(instance)).take(VIOLATIONS + 1) {
+            for violation in Violation::explain(&error, &self.json) {
+                if violations.len() <= VIOLATIONS && !violations.contains(&violation) {
+                    violations.push(violation);
+                }
+            }
+        }
         Err(violations)
     }
 }
@@ -137,10 +146,12 @@ pub fn field<'a>(schema: &'a Value, name: &str) -> &'a Value {
 
 /// Turns the text of a query, form or fault spec into numbers and booleans where `schema`
 /// wants them. Of several types the first counts, so that a postal code keeps its zeros.
+/// An empty field is dropped where the schema has the note `"x-empty": "unsent"`.
 pub fn coerce(value: &mut Value, schema: &Value) {
     let wanted = schema["type"].get(0).unwrap_or(&schema["type"]);
     match value {
         Value::Object(fields) if schema.is_object() => {
+            fields.retain(|name, value| value != "" || field(schema, name)["x-empty"] != "unsent");
             fields.iter_mut().for_each(|(name, value)| coerce(value, field(schema, name)));
         }
         Value::String(text) if wanted == "integer" || wanted == "number" => {
@@ -157,5 +168,34 @@ pub fn coerce(value: &mut Value, schema: &Value) {
             }
         }
         _ => {}
+    }
+}
+
+/// Gives a fixture's values the types that `schema` wants, where only their quotes are in the way:
+/// `"12"` for a month, `"true"` for a flag, `4242` for a card's last digits.
+pub fn retype(value: &mut Value, schema: &Value) {
+    let wants = |json_type| allows(schema, json_type);
+    let retyped = match &mut *value {
+        Value::Object(fields) if schema.is_object() => {
+            return fields.iter_mut().for_each(|(name, value)| retype(value, field(schema, name)));
+        }
+        Value::Array(items) => return items.iter_mut().for_each(|item| retype(item, &schema["items"])),
+        Value::String(_) if wants("string") => None,
+        Value::String(text) if wants("boolean") => text.trim().to_lowercase().parse().ok().map(Value::Bool),
+        Value::String(text) if wants("integer") || wants("number") => text
+            .trim()
+            .parse::<u64>()
+            .map(Value::from)
+            .or_else(|_| text.trim().parse().map(Value::Number))
+            .ok(),
+        Value::Number(whole)
+            if whole.is_u64() && wants("string") && !wants("integer") && !wants("number") =>
+        {
+            Some(whole.to_string().into())
+        }
+        _ => None,
+    };
+    if let Some(retyped) = retyped {
+        *value = retyped;
     }
 }

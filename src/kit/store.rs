@@ -13,6 +13,9 @@ use super::operation::Operation;
 use super::refusal::Refusal;
 use super::time::Time;
 
+/// Records for a snapshot, each rendered when it is reached.
+pub type Exported<'a> = Box<dyn Iterator<Item = Raw> + 'a>;
+
 pub trait Store: Any + Send + Sync {
     fn duplicate(&self) -> Box<dyn Store>;
 
@@ -20,7 +23,7 @@ pub trait Store: Any + Send + Sync {
     fn weight(&self) -> usize;
 
     /// The records of one fixture section, in a form that its `load` reads back.
-    fn export(&self, section: &str) -> Vec<Raw>;
+    fn export(&self, section: &str) -> Exported<'_>;
 
     /// A page of customers for the console, newest first.
     fn browse(&self, view: &View<'_>) -> Page;

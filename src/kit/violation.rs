@@ -7,10 +7,8 @@ use jsonschema::error::{TypeKind, ValidationErrorKind as Kind};
 use serde_json::Value;
 
 use super::json::Fields;
+use super::limits::VIOLATIONS;
 use super::time::Time;
-
-/// How many violations one message spells out.
-const SPELLED_OUT: usize = 100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
@@ -40,7 +38,7 @@ impl Violation {
             }
             Kind::AdditionalProperties { unexpected } => {
                 let explain = |name: &String| Violation::new(child(pointer, name), refusal(holder, name));
-                unexpected.iter().map(explain).collect()
+                unexpected.iter().take(VIOLATIONS + 1).map(explain).collect()
             }
             kind => {
                 let rule = rule(kind, holder, error.instance());
@@ -76,9 +74,9 @@ impl fmt::Display for Violation {
 
 /// All the violations as one sentence.
 pub fn summary(violations: &[Violation]) -> String {
-    let mut parts: Vec<String> = violations.iter().take(SPELLED_OUT).map(Violation::to_string).collect();
-    if violations.len() > SPELLED_OUT {
-        parts.push(format!("and {} more", violations.len() - SPELLED_OUT));
+    let mut parts: Vec<String> = violations.iter().take(VIOLATIONS).map(Violation::to_string).collect();
+    if violations.len() > VIOLATIONS {
+        parts.push("and more".to_owned());
     }
     parts.join("; ")
 }
@@ -88,10 +86,14 @@ pub fn child(pointer: &str, name: &str) -> String {
     format!("{pointer}/{}", name.replace('~', "~0").replace('/', "~1"))
 }
 
-/// Cuts a user's text to a length that fits in a message.
+/// Cuts a user's text to a length that fits in a message. The cut is never within a number, because
+/// a part of a card's could not be recognised and masked.
 pub fn shorten(text: &str) -> String {
     match text.char_indices().nth(80) {
-        Some((cut, _)) => format!("{}...", &text[..cut]),
+        Some((cut, _)) => format!(
+            "{}...",
+            text[..cut].trim_end_matches(|end: char| end.is_ascii_digit() || " -".contains(end))
+        ),
         None => text.to_owned(),
     }
 }
@@ -138,7 +140,9 @@ fn rule(kind: &Kind, schema: &Value, instance: &Value) -> String {
             let names = schema.items("type").iter().filter_map(Value::as_str);
             format!("must be {}", either(names.map(type_name)))
         }
-        Kind::Enum { .. } => format!("must be {}", either(schema.items("enum").iter().map(plain))),
+        Kind::Enum { .. } if schema.get("x-rule").is_none() => {
+            format!("must be {}", either(schema.items("enum").iter().map(plain)))
+        }
         Kind::Constant { expected_value } => format!("must be {}", plain(expected_value)),
         Kind::MinLength { limit: 1 } | Kind::MinItems { limit: 1 } => "must not be empty".to_owned(),
         Kind::MinLength { limit } => format!("must be at least {limit} characters"),

@@ -5,6 +5,8 @@ mod omise;
 mod spherepay;
 mod zerogate;
 
+use hyper::HeaderMap;
+
 use crate::kit::provider::Provider;
 use crate::kit::violation::either;
 
@@ -16,6 +18,18 @@ pub static ALL: &[&Provider] =
 pub fn named(name: &str) -> Result<&'static Provider, String> {
     let found = ALL.iter().copied().find(|provider| provider.name == name);
     found.ok_or_else(|| format!("must be {}", either(ALL.iter().map(|provider| provider.name))))
+}
+
+/// The provider whose key a request has.
+pub fn issuer(headers: &HeaderMap) -> Option<&'static Provider> {
+    ALL.iter().copied().find(|provider| provider.keys.issued(headers))
+}
+
+/// The provider that a request's credential most likely is for: its issuer, or else one that has
+/// its scheme. Of those, one whose keys have no prefix comes first.
+pub fn suggested_by(headers: &HeaderMap) -> Option<&'static Provider> {
+    let by_scheme = ALL.iter().copied().filter(|provider| provider.keys.scheme.is_used(headers));
+    issuer(headers).or_else(|| by_scheme.min_by_key(|provider| provider.keys.prefixes.len()))
 }
 
 #[cfg(test)]

@@ -8,14 +8,19 @@ use parking_lot::{Mutex, MutexGuard};
 use serde_json::Value;
 
 use super::Common;
-use super::audit::Audit;
+use super::audit::{Audit, Findings};
 use super::clock::Clock;
 use super::fixtures::Origin;
 use super::journal::Journal;
 use super::limiter::Limiter;
 use super::meter::Share;
+use super::threads::{BRIEF, aside};
 use super::webhooks::Courier;
 use super::world::World;
+use crate::kit::limits::SMALL_BYTES;
+
+/// Nearly every request holds its account for much less than this.
+const MOMENT: Duration = Duration::from_micros(100);
 
 pub struct Account {
     /// Empty for the account of requests that have no valid key.
@@ -24,6 +29,8 @@ pub struct Account {
     pub(super) named: AtomicBool,
     pub(super) common: Arc<Common>,
     state: Mutex<State>,
+    /// Where requests wait, holding no thread, while slow work has the state.
+    queue: tokio::sync::Mutex<()>,
 }
 
 pub struct State {
@@ -54,7 +61,13 @@ impl Account {
     ) -> Arc<Account> {
         let name: Arc<str> = name.into();
         let state = Mutex::new(State::new(&name, common, origin, clock, 0));
-        Arc::new(Account { name, named: false.into(), common: common.clone(), state })
+        Arc::new(Account {
+            name,
+            named: false.into(),
+            common: common.clone(),
+            state,
+            queue: Default::default(),
+        })
     }
 
     /// An account that is only looked at: it is not counted, and neither lends nor sends.
@@ -65,21 +78,50 @@ impl Account {
         clock: Clock,
     ) -> Arc<Account> {
         let ghost = Account::new(name, common, origin, clock);
-        ghost.state.lock().presence.set(0);
+        let mut state = ghost.state.lock();
+        state.presence.set(0);
+        state.memory.set(0);
+        drop(state);
         ghost
     }
 
     pub fn lock(self: &Arc<Self>) -> MutexGuard<'_, State> {
-        let mut state = self.state.lock();
+        let mut state = self.lock_unbuilt();
         if let Some(origin) = state.unbuilt.take() {
-            state.world = origin.build(&state.world, &self.common.config);
+            let build = || origin.build(&state.world, &self.common);
+            state.world = if origin.weight() > SMALL_BYTES { aside(build) } else { build() };
             state.requests = state.world.ids.drawn << 32;
-            if !state.world.secret_key_used && !state.is_retired() {
-                state.world.lendable().for_each(|id| self.lend(id));
+            if !state.is_retired() {
+                self.common.loans.offer_all(&state.world);
             }
             self.settle(&mut state);
         }
         state
+    }
+
+    /// For what does not need the world.
+    pub fn lock_unbuilt(&self) -> MutexGuard<'_, State> {
+        self.state.try_lock_for(BRIEF).unwrap_or_else(|| aside(|| self.state.lock()))
+    }
+
+    /// Whether slow work seems to have the account.
+    pub(super) fn is_busy(&self) -> bool {
+        self.state.is_locked() && self.state.try_lock_for(MOMENT).is_none()
+    }
+
+    /// Waits in line until the account is free. Those behind go on waiting while the result lives.
+    pub(super) async fn turn(&self) -> tokio::sync::MutexGuard<'_, ()> {
+        let turn = self.queue.lock().await;
+        while self.is_busy() {
+            tokio::time::sleep(BRIEF).await;
+        }
+        turn
+    }
+
+    pub(super) async fn until_free(&self) {
+        if self.is_busy() {
+            drop(Box::pin(self.turn()).await);
+        }
     }
 
     /// Locks two different accounts, always in the same order.
@@ -104,7 +146,9 @@ impl Account {
 
     /// Follows up a change of the world: counts its memory and sends its webhooks.
     pub(super) fn settle(self: &Arc<Self>, state: &mut State) {
-        state.memory.set(state.world.weight());
+        if !state.is_retired() {
+            state.memory.set(state.world.weight());
+        }
         match &state.courier {
             _ if state.world.outbox.endpoints.is_empty() => state.courier = None,
             Some(courier) => courier.wake(),
@@ -113,45 +157,52 @@ impl Account {
         }
     }
 
-    pub(super) fn lend(self: &Arc<Self>, id: &str) {
-        self.common.loans.insert(id.into(), Arc::downgrade(self));
-    }
-
     /// Begins again from `origin`, with an empty journal and audit and no webhook pending.
-    pub(super) fn restart(&self, origin: Option<Arc<Origin>>, clock: Clock) {
+    pub(super) fn restart(&self, origin: Option<Arc<Origin>>, clock: Clock) -> State {
         self.replace(|old| {
             let mut fresh = State::new(&self.name, &self.common, origin, clock, old.epoch + 1);
             fresh.presence.set(old.presence.get());
             fresh
-        });
+        })
     }
 
     /// Empties an account that has left the map. Requests in flight may still hold it.
-    pub(super) fn retire(&self) {
+    pub(super) fn retire(&self) -> State {
         self.replace(|old| {
             let mut empty = State::new(&self.name, &self.common, None, Clock::REAL, old.epoch + 1);
             empty.presence.set(0);
             empty
-        });
+        })
     }
 
-    fn replace(&self, next: impl FnOnce(&State) -> State) {
-        let mut state = self.state.lock();
+    /// Returns the old state, so that the caller can free it when it holds no lock: it may be large.
+    fn replace(&self, next: impl FnOnce(&State) -> State) -> State {
+        let mut state = self.lock_unbuilt();
         let next = next(&state);
-        let old = std::mem::replace(&mut *state, next);
-        for id in old.world.lendable() {
-            self.common.loans.remove_if(id, |_, holder| std::ptr::eq(holder.as_ptr(), self));
-        }
-        // The old state is freed after the lock: it may be large.
+        let mut old = std::mem::replace(&mut *state, next);
+        self.common.loans.withdraw_all(&old.world);
+        old.courier = None;
+        old.memory.set(0);
+        old.presence.set(0);
         drop(state);
         if self.common.config.keep_findings {
-            self.common.archive.lock().absorb(&old.audit.findings);
+            self.common.archive.lock().absorb(&old.audit.findings());
         }
+        old
+    }
+
+    pub fn findings(&self) -> Findings {
+        self.lock_unbuilt().audit.findings()
+    }
+
+    /// Its part of `--max-memory`.
+    pub(super) fn weight(&self) -> usize {
+        self.lock_unbuilt().weight()
     }
 
     /// How many requests the journal has seen since it was last cleared. This builds no world.
     pub fn requests(&self) -> u64 {
-        let journal = &self.state.lock().journal;
+        let journal = &self.lock_unbuilt().journal;
         journal.entries().len() as u64 + journal.dropped
     }
 
@@ -176,11 +227,16 @@ impl State {
             epoch,
             requests: 0,
             skipped: Duration::ZERO,
+            // A world counts from now on, though it is built later.
+            memory: common.memory.share(unbuilt.as_ref().map_or(0, |origin| origin.weight())),
             unbuilt,
-            memory: common.memory.share(0),
             presence: common.accounts.share(usize::from(!name.is_empty())),
             courier: None,
         }
+    }
+
+    pub(super) fn weight(&self) -> usize {
+        self.memory.get()
     }
 
     pub(super) fn is_retired(&self) -> bool {
@@ -200,6 +256,10 @@ impl State {
             _ => after.now().millis() - before.now().millis(),
         };
         self.skipped = self.skipped.saturating_add(Duration::from_millis(jump.max(0).unsigned_abs()));
+        // What has expired stays expired when the clock is set back.
+        if jump < 0 {
+            self.world.replays.sweep_now(before.now());
+        }
         self.world.clock = after;
     }
 }

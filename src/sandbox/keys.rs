@@ -1,9 +1,11 @@
 //! From a key to the name of its account.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use crate::kit::call::Mode;
 use crate::kit::ids::stable_hash;
+use crate::kit::json::check_reserved;
 use crate::providers;
 
 /// The account that is always refused, so that the bad-key branch needs no set-up.
@@ -20,8 +22,9 @@ pub fn account_of(key: &str) -> (Cow<'_, str>, Mode) {
     while let Some((shorter, _)) = split(tail) {
         tail = shorter;
     }
-    // The last three could not stand in a fixture or in a URL's path.
-    if may_be_secret(tail) || tail.len() > LONGEST_NAME || matches!(tail, TEMPLATE | "." | "..") {
+    // These could not stand in a fixture or in a URL's path.
+    let is_unfit = matches!(tail, TEMPLATE | "." | "..") || check_reserved(tail).is_err();
+    if may_be_secret(tail) || tail.len() > LONGEST_NAME || is_unfit {
         return (format!("key-{:012x}", stable_hash(tail.as_bytes()) >> 16).into(), mode);
     }
     (tail.into(), mode)
@@ -42,4 +45,43 @@ pub fn split(key: &str) -> Option<(&str, Mode)> {
 /// Whether there is an unbroken run of 16 letters and digits.
 pub fn may_be_secret(text: &str) -> bool {
     text.as_bytes().split(|byte| !byte.is_ascii_alphanumeric()).any(|run| run.len() >= 16)
+}
+
+/// The extra keys of every account. Provider routes and control routes both ask this, and nothing else.
+#[derive(Clone, Default)]
+pub struct Directory {
+    /// From the name that a key would pick to the account that lists it.
+    owners: HashMap<String, String>,
+    /// Each in its safe form.
+    keys: HashMap<String, Vec<String>>,
+}
+
+impl Directory {
+    /// The account that lists `name` among its keys, or else `name`.
+    pub fn resolve<'a>(&'a self, name: &'a str) -> &'a str {
+        self.owners.get(name).map_or(name, String::as_str)
+    }
+
+    pub fn keys_of(&self, account: &str) -> &[String] {
+        self.keys.get(account).map_or(&[], Vec::as_slice)
+    }
+
+    /// The account, other than `account`, that a key belongs to. `exists` says which names are accounts.
+    pub fn other_holder(&self, key: &str, account: &str, exists: impl Fn(&str) -> bool) -> Option<String> {
+        let (name, _) = account_of(key);
+        let holder = self.owners.get(&*name).map(String::as_str).or(exists(&name).then_some(&*name));
+        holder.filter(|holder| *holder != account).map(str::to_owned)
+    }
+
+    /// Gives an account a key that has no other holder.
+    pub fn add(&mut self, account: &str, key: &str) {
+        self.owners.insert(account_of(key).0.into_owned(), account.to_owned());
+        self.keys.entry(account.to_owned()).or_default().push(key.to_owned());
+    }
+
+    pub fn remove_keys_of(&mut self, account: &str) {
+        for key in self.keys.remove(account).unwrap_or_default() {
+            self.owners.remove(&*account_of(&key).0);
+        }
+    }
 }

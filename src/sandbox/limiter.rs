@@ -74,6 +74,7 @@ impl FromStr for Limit {
             let requests = count.parse().ok().filter(|requests| *requests > 0)?;
             Some(Limit::Fixed(Rate { requests, window_ms, reads_apart: false }))
         };
+        let text = text.replace(char::is_whitespace, "").to_lowercase();
         let limit = match text.split_once('/') {
             None if text == "off" => Some(Limit::Off),
             None if text == "provider" => Some(Limit::Published),

@@ -12,15 +12,17 @@ pub mod fixtures;
 pub mod journal;
 pub mod keys;
 pub mod limiter;
-mod meter;
+mod loans;
+pub mod meter;
 pub mod pipeline;
 mod registry;
 mod replay;
+pub mod threads;
 pub mod webhooks;
 pub mod world;
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, Weak};
 
 use arc_swap::ArcSwap;
 use dashmap::DashMap;
@@ -34,9 +36,12 @@ use self::clock::Clock;
 use self::faults::{Fault, Rules};
 use self::fixtures::{Baseline, Problems};
 use self::journal::Entry;
+use self::keys::Directory;
 use self::limiter::Limit;
+use self::loans::Loans;
 use self::meter::Meter;
 pub use self::registry::Unavailable;
+use self::webhooks::Attempted;
 use crate::kit::ids::random_seed;
 use crate::kit::limits;
 use crate::kit::schema::{Bundle, bundle};
@@ -45,8 +50,15 @@ use crate::kit::time::Time;
 /// The schemas of the control API and of the fixture format.
 pub static SCHEMAS: Bundle = bundle!("sandbox": "requests", "responses", "fixtures");
 
-/// Told of each finished request, with its account's name.
-pub type Observer = Box<dyn Fn(&str, &Entry) + Send + Sync>;
+/// Told of what happens, with its account's name. It must not wait, or call the sandbox.
+pub type Observer = Box<dyn Fn(&str, Happening<'_>) + Send + Sync>;
+
+#[derive(Clone, Copy)]
+pub enum Happening<'a> {
+    /// A provider request has finished.
+    Request(&'a Entry),
+    Webhook(&'a Attempted<'a>),
+}
 
 pub struct Config {
     /// With none, the demo data is loaded.
@@ -61,7 +73,7 @@ pub struct Config {
     pub max_accounts: usize,
     /// Whether findings outlive resets, for the report of `paydouble run`.
     pub keep_findings: bool,
-    pub observer: Option<Observer>,
+    pub observers: Vec<Observer>,
 }
 
 impl Default for Config {
@@ -77,30 +89,40 @@ impl Default for Config {
             max_memory: limits::MEMORY_BYTES,
             max_accounts: limits::ACCOUNTS,
             keep_findings: false,
-            observer: None,
+            observers: Vec::new(),
         }
+    }
+}
+
+impl Config {
+    /// The largest state that may be imported. A snapshot is under twice the weight of its data.
+    pub fn state_bytes(&self) -> usize {
+        limits::STATE_BYTES.max(self.max_memory.saturating_mul(2))
+    }
+
+    fn tell(&self, account: &str, happening: Happening<'_>) {
+        self.observers.iter().for_each(|observer| observer(account, happening));
     }
 }
 
 pub struct Sandbox {
     common: Arc<Common>,
-    /// By name, and again under each of an account's extra keys.
+    /// By name. No name here is an extra key of another account.
     accounts: DashMap<Arc<str>, Arc<Account>, RandomState>,
     /// Owns the journal of requests that have no valid key.
     anonymous: Arc<Account>,
     /// What a reset goes back to.
     startup: Arc<Baseline>,
     shared: RwLock<Shared>,
-    /// Read by every request, so it is swapped rather than locked. Written under `shared`.
-    global_faults: ArcSwap<Rules>,
     /// Held by the one thread that is trimming the journals.
     trimming: Mutex<()>,
 }
 
-/// What a new account starts from.
+/// What a new account starts from, and which keys lead to which account.
 struct Shared {
     baseline: Arc<Baseline>,
     clock: Clock,
+    directory: Directory,
 }
 
 /// What every account can reach.
@@ -113,17 +135,19 @@ struct Common {
     journal_entries: Meter,
     journal_bytes: Meter,
     last_entry_id: AtomicU64,
-    /// Which account holds each record that another may borrow.
-    loans: DashMap<Box<str>, Weak<Account>, RandomState>,
+    /// Read by every request, so it is swapped rather than locked. Written under `Sandbox::shared`.
+    global_faults: ArcSwap<Rules>,
+    loans: Loans,
     /// Findings that a reset cleared.
     archive: Mutex<Findings>,
     deliveries: Semaphore,
+    slow_requests: Semaphore,
 }
 
 impl Common {
-    /// A full sandbox refuses more data. It never evicts a record.
-    fn check_memory(&self) -> Result<(), String> {
-        if self.memory.total() < self.config.max_memory {
+    /// A full sandbox refuses `more` bytes of data. It never evicts a record.
+    fn check_memory(&self, more: usize) -> Result<(), String> {
+        if more == 0 || self.memory.total().saturating_add(more) <= self.config.max_memory {
             return Ok(());
         }
         let mebibytes = self.config.max_memory as f64 / limits::MIB as f64;
@@ -146,7 +170,9 @@ impl Sandbox {
             journal_entries: Meter::default(),
             journal_bytes: Meter::default(),
             last_entry_id: AtomicU64::new(0),
-            loans: DashMap::default(),
+            global_faults: ArcSwap::default(),
+            loans: Loans::default(),
+            slow_requests: Semaphore::new(limits::SLOW_REQUESTS),
             archive: Mutex::new(Findings::new(limits::FINDINGS_PER_RULE_OVERALL)),
             deliveries: Semaphore::new(limits::DELIVERIES_IN_FLIGHT),
         });
@@ -154,9 +180,12 @@ impl Sandbox {
             anonymous: Account::new("", &common, None, startup.clock),
             common,
             accounts: DashMap::default(),
-            shared: RwLock::new(Shared { baseline: startup.clone(), clock: startup.clock }),
+            shared: RwLock::new(Shared {
+                baseline: startup.clone(),
+                clock: startup.clock,
+                directory: Directory::default(),
+            }),
             startup: startup.clone(),
-            global_faults: ArcSwap::default(),
             trimming: Mutex::new(()),
         };
         sandbox.start_from(startup);

@@ -1,7 +1,7 @@
 //! Idempotency records: the first success of each key, kept for a day of the account's clock.
 
 use bytes::Bytes;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::kit::call::Mode;
 use crate::kit::chunked::Chunked;
@@ -10,6 +10,7 @@ use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::{Access, Operation};
 use crate::kit::provider::Provider;
 use crate::kit::time::{DAY, HOUR, Time};
+use crate::kit::tree::Tree;
 
 const LIFETIME: i64 = DAY;
 
@@ -25,6 +26,8 @@ pub struct Replays {
 pub struct Replay {
     pub label: Box<str>,
     pub fingerprint: u64,
+    /// What a snapshot has in its place, so as to give no secret away.
+    pub safe_fingerprint: u64,
     /// A hash of the request's exact bytes. It is only a shortcut, so an import leaves it at 0.
     pub spelling: u64,
     pub status: u16,
@@ -45,6 +48,11 @@ pub fn label(provider: &Provider, mode: Mode, operation: &Operation, key: &str) 
 }
 
 impl Replay {
+    /// Whether a request with these fingerprints repeats this one.
+    pub fn is_repeated_by(&self, fingerprint: u64, safe: impl FnOnce() -> u64) -> bool {
+        self.fingerprint == fingerprint || self.entry == 0 && self.safe_fingerprint == safe()
+    }
+
     fn is_alive(&self, now: Time) -> bool {
         now < self.stored_at.plus(LIFETIME)
     }
@@ -76,9 +84,12 @@ impl Replays {
 
     /// Frees expired records, at most once an hour.
     pub fn sweep(&mut self, now: Time) {
-        if now < self.next_sweep {
-            return;
+        if now >= self.next_sweep {
+            self.sweep_now(now);
         }
+    }
+
+    pub fn sweep_now(&mut self, now: Time) {
         if self.records.iter().any(|replay| !replay.is_alive(now)) {
             let all = std::mem::take(self).records;
             all.iter().filter(|replay| replay.is_alive(now)).for_each(|replay| self.insert(replay.clone()));
@@ -90,7 +101,7 @@ impl Replays {
         self.weight
     }
 
-    pub fn export(&self, now: Time) -> Vec<Raw> {
+    pub fn export(&self, now: Time) -> impl Iterator<Item = Raw> {
         let save = |replay: &Replay| {
             let mut parts = replay.label.splitn(4, ' ');
             json::raw(&json!({
@@ -98,20 +109,22 @@ impl Replays {
                 "mode": parts.next(),
                 "scope": parts.next(),
                 "key": parts.next(),
-                "fingerprint": format!("{:016x}", replay.fingerprint),
+                "fingerprint": format!("{:016x}", replay.safe_fingerprint),
                 "stored_at": replay.stored_at,
                 "status": replay.status,
                 "body": String::from_utf8_lossy(&replay.body),
             }))
         };
-        self.records.iter().filter(|replay| replay.is_alive(now)).map(save).collect()
+        self.records.iter().filter(move |replay| replay.is_alive(now)).map(save)
     }
 
-    pub fn import(&mut self, saved: &Value) {
+    pub fn import(&mut self, saved: &Tree) {
         let text = |name| saved.text(name).unwrap_or_default();
+        let fingerprint = u64::from_str_radix(text("fingerprint"), 16).unwrap_or_default();
         self.insert(Replay {
             label: ["provider", "mode", "scope", "key"].map(text).join(" ").into(),
-            fingerprint: u64::from_str_radix(text("fingerprint"), 16).unwrap_or_default(),
+            fingerprint,
+            safe_fingerprint: fingerprint,
             status: saved.count("status").unwrap_or(200) as u16,
             body: Bytes::copy_from_slice(text("body").as_bytes()),
             stored_at: saved.time("stored_at").unwrap_or_default(),

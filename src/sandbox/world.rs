@@ -19,8 +19,6 @@ use crate::kit::tree::Tree;
 #[derive(Clone)]
 pub struct World {
     pub name: Arc<str>,
-    /// Extra keys, each in its safe form.
-    pub keys: Vec<String>,
     pub clock: Clock,
     pub ids: Ids,
     pub replays: Replays,
@@ -30,7 +28,7 @@ pub struct World {
     /// Overrides `--rate-limit`.
     pub rate_limit: Option<Limit>,
     pub outbox: Outbox,
-    /// Until it has been, other accounts may attach this one's tokens.
+    /// Until it has been, with a provider that borrows, other accounts may attach this one's tokens.
     pub secret_key_used: bool,
     /// Made on first use.
     stores: Vec<(&'static Provider, Mode, Box<dyn Store>)>,
@@ -41,7 +39,6 @@ impl World {
         World {
             ids: Ids::new(seed, &name, 0),
             name,
-            keys: Vec::new(),
             clock,
             replays: Replays::default(),
             faults: Rules::new(Scope::Account),
@@ -115,6 +112,6 @@ impl World {
 
     pub fn weight(&self) -> usize {
         let records: usize = self.stores.iter().map(|(.., store)| store.weight()).sum();
-        records + self.replays.weight() + self.outbox.weight()
+        records + self.replays.weight() + self.outbox.weight() + self.faults.weight()
     }
 }

@@ -13,11 +13,12 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::sync::OwnedSemaphorePermit;
 
+use super::incoming::Incoming;
 use super::socket::{Activity, Socket};
 use super::{App, Limits, dispatch};
 use crate::kit::limits::HEAD_BYTES;
 use crate::sandbox::clock::uptime;
-use crate::sandbox::pipeline::Peer;
+use crate::sandbox::pipeline::{Caller, Peer};
 
 /// The first byte of a TLS handshake.
 const HANDSHAKE: u8 = 0x16;
@@ -26,9 +27,8 @@ const PREFACE: &[u8; 3] = b"PRI";
 
 pub async fn serve(stream: TcpStream, app: Arc<App>, _permit: OwnedSemaphorePermit) {
     let activity = Arc::new(Activity::default());
-    let peer = Peer { id: app.last_connection.fetch_add(1, Relaxed), opened: uptime(), secure: false };
     // The talking is a task of its own, so that a request wakes none of the watching.
-    let mut talk = tokio::spawn(speak(stream, app.clone(), activity.clone(), peer));
+    let mut talk = tokio::spawn(speak(stream, app.clone(), activity.clone(), uptime()));
     tokio::select! {
         _ = &mut talk => {}
         () = activity.on_reset.notified() => {}
@@ -37,11 +37,18 @@ pub async fn serve(stream: TcpStream, app: Arc<App>, _permit: OwnedSemaphorePerm
     talk.abort();
 }
 
-async fn speak(stream: TcpStream, app: Arc<App>, activity: Arc<Activity>, peer: Peer) -> std::io::Result<()> {
+async fn speak(
+    stream: TcpStream,
+    app: Arc<App>,
+    activity: Arc<Activity>,
+    opened: Duration,
+) -> std::io::Result<()> {
     stream.set_nodelay(true)?;
     let mut opening = [0; PREFACE.len()];
     stream.peek(&mut opening).await?;
     let socket = Socket::new(stream, activity.clone());
+    let peer =
+        Peer { id: app.last_connection.fetch_add(1, Relaxed), opened, secure: false, line: socket.line() };
     // A TLS port also hears plain HTTP, to answer health checks and to say what it wants.
     match app.tls.as_ref().filter(|_| opening[0] == HANDSHAKE) {
         Some(acceptor) => {
@@ -62,10 +69,14 @@ async fn speak_http(
     activity: &Arc<Activity>,
     peer: Peer,
 ) {
+    let peer = Arc::new(peer);
     let service = service_fn(|request: Request<_>| {
-        let (app, busy) = (app.clone(), Busy::begin(activity));
+        let is_first = activity.begun.load(Relaxed) == 0;
+        let (app, peer, busy) = (app.clone(), peer.clone(), Busy::begin(activity.clone()));
         async move {
-            match dispatch::respond(&app, request, peer).await {
+            let (head, frames) = request.into_parts();
+            let incoming = Incoming { app: &app, frames, busy: &busy };
+            match dispatch::respond(&app, &head, incoming, Caller { peer: &peer, is_first }).await {
                 Some(response) => Ok::<_, Infallible>(response),
                 None => busy.reset().await,
             }
@@ -88,13 +99,13 @@ async fn speak_http(
 }
 
 /// Marks a request as under way, for as long as its future lives.
-struct Busy(Arc<Activity>);
+pub struct Busy(pub Arc<Activity>);
 
 impl Busy {
-    fn begin(activity: &Arc<Activity>) -> Busy {
+    pub fn begin(activity: Arc<Activity>) -> Busy {
         activity.begun.fetch_add(1, Relaxed);
         activity.partial.store(false, Relaxed);
-        Busy(activity.clone())
+        Busy(activity)
     }
 
     async fn reset<T>(self) -> T {

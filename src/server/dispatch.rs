@@ -4,49 +4,66 @@ use std::pin::pin;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use hyper::body::Incoming;
 use hyper::header::ACCEPT;
 use hyper::http::request::Parts;
-use hyper::{Method, Request, Response};
+use hyper::{Method, Response};
 
-use super::body::{self, Outgoing};
+use super::incoming::Incoming;
+use super::outgoing::Outgoing;
 use super::{App, cors};
 use crate::control::{self, Admission, Error};
+use crate::kit::blocks::Blocks;
 use crate::kit::headers;
 use crate::kit::limits::BODY_BYTES;
 use crate::kit::operation::tidy_path;
 use crate::kit::refusal::Failure;
-use crate::sandbox::pipeline::{Peer, Reply, Route};
+use crate::providers;
+use crate::sandbox::pipeline::{Caller, Reply, Route};
+
+const USE_HTTPS: &str = "this sandbox was started with --tls: use https://";
 
 /// The response, or `None` when the connection is to be reset.
-pub async fn respond(app: &Arc<App>, request: Request<Incoming>, peer: Peer) -> Option<Response<Outgoing>> {
-    let (request, incoming) = request.into_parts();
+pub async fn respond(
+    app: &Arc<App>,
+    request: &Parts,
+    incoming: Incoming<'_>,
+    caller: Caller<'_>,
+) -> Option<Response<Outgoing>> {
     let path = tidy_path(request.uri.path());
-    let control_path =
-        path.strip_prefix(control::PREFIX).filter(|rest| rest.is_empty() || rest.starts_with('/'));
+    let has_key = || providers::issuer(&request.headers).is_some();
+    // An SDK that was given the console's address is a provider's client all the same.
+    let control_path = control::own_path(&path).filter(|own| !has_key() || control::serves(own));
+    let needs_tls =
+        app.tls.is_some() && !caller.peer.secure && !matches!(control_path, Some("/health" | "/ca.pem"));
 
-    let early = if app.tls.is_some() && !peer.secure && !matches!(control_path, Some("/health" | "/ca.pem")) {
-        Some(
-            Error::new(400, "https_required", "this sandbox was started with --tls: use https://").response(),
-        )
-    } else if let Some(path) = control_path {
-        return Some(Box::pin(control(app, &request, path, incoming)).await.map(Outgoing::whole));
-    } else {
-        cors::preflight(&request).or_else(|| browser_at_root(&request, &path))
+    let early = match control_path {
+        _ if needs_tls && (control_path.is_some() || providers::suggested_by(&request.headers).is_none()) => {
+            Some(Error::new(400, "https_required", USE_HTTPS).response())
+        }
+        Some(path) => {
+            return Some(Box::pin(control(app, request, path, incoming)).await.map(Outgoing::whole));
+        }
+        None => cors::preflight(request).or_else(|| browser_at_root(request, &path)),
     };
     if let Some(response) = early {
-        body::discard(incoming, &request.headers, app.limits.trickle);
+        incoming.discard(&request.headers);
         return Some(response.map(Outgoing::whole));
     }
 
-    let route = Route::find(&request, &path, app.root);
-    let body = pin!(body::read(incoming, &request.headers, route.body_limit(), app.limits.trickle));
-    let mut response = match app.control.sandbox.serve(&route, &request, peer, body).await {
+    let route = Route::find(request, &path, app.root);
+    let body = pin!(async {
+        if needs_tls {
+            incoming.discard(&request.headers);
+            return Err((Failure::Sandbox(400), USE_HTTPS.to_owned()));
+        }
+        incoming.read(&request.headers, route.body_limit()).await
+    });
+    let mut response = match app.control.sandbox.serve(&route, request, caller, body).await {
         Reply::Whole(response) => response.map(Outgoing::whole),
-        Reply::Truncated(response) => Outgoing::truncate(response),
+        Reply::Truncated(response) => Outgoing::truncate(response, request.version),
         Reply::Reset => return None,
     };
-    cors::allow(&request, response.headers_mut());
+    cors::allow(request, response.headers_mut());
     Some(response)
 }
 
@@ -58,24 +75,24 @@ fn browser_at_root(request: &Parts, path: &str) -> Option<Response<Bytes>> {
         .then(control::signpost)
 }
 
-async fn control(app: &Arc<App>, request: &Parts, path: &str, incoming: Incoming) -> Response<Bytes> {
+async fn control(app: &Arc<App>, request: &Parts, path: &str, incoming: Incoming<'_>) -> Response<Blocks> {
     let matched = match app.control.admit(request, path) {
         Admission::Routed(matched) => matched,
         Admission::Answered(response) => {
-            _ = body::read(incoming, &request.headers, BODY_BYTES, app.limits.trickle).await;
-            return response;
+            _ = incoming.read(&request.headers, BODY_BYTES).await;
+            return response.map(Blocks::from);
         }
     };
-    let body = match body::read(incoming, &request.headers, matched.body_limit(), app.limits.trickle).await {
+    let refuse = |status, code, why: &str| Error::new(status, code, why).response().map(Blocks::from);
+    let body = match incoming.read(&request.headers, app.control.body_limit(&matched)).await {
         Ok(body) => body,
-        Err((Failure::Sandbox(status), why)) => return Error::new(status, "unreadable_body", why).response(),
-        Err((_, why)) => return Error::new(400, "unreadable_body", why).response(),
+        Err((Failure::Sandbox(status), why)) => return refuse(status, "unreadable_body", &why),
+        Err((_, why)) => return refuse(400, "unreadable_body", &why),
     };
     if matched.is_instant() {
         return app.control.run(&matched, &body);
     }
     let app = app.clone();
     let finished = tokio::task::spawn_blocking(move || app.control.run(&matched, &body)).await;
-    finished
-        .unwrap_or_else(|_| Error::new(500, "internal_error", "paydouble hit a bug of its own").response())
+    finished.unwrap_or_else(|_| refuse(500, "internal_error", "paydouble hit a bug of its own"))
 }

@@ -5,14 +5,23 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 use std::sync::Arc;
 use std::time::Duration;
 
+use hyper::header::{HeaderMap, HeaderName};
 use socket2::{Domain, Socket, Type};
-use tokio::io::AsyncWriteExt;
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
+use tokio::time::timeout;
 
 use super::socket::last_words;
 use super::{App, connection};
+use crate::kit::call::Mode;
+use crate::kit::ids::{Ids, random_seed};
+use crate::kit::limits::HEAD_BYTES;
+use crate::kit::refusal::{Failure, own_error};
+use crate::providers;
 
 const BACKLOG: i32 = 4096;
+/// How long a connection that is turned away has to send its head, and then to read the answer.
+const PATIENCE: Duration = Duration::from_millis(500);
 
 pub struct Bound {
     pub listeners: Vec<TcpListener>,
@@ -90,14 +99,35 @@ pub async fn accept(listener: TcpListener, app: Arc<App>) {
 }
 
 async fn turn_away(mut stream: TcpStream, limit: usize) {
-    let message = format!("the sandbox has its limit of {limit} open connections");
+    let why = format!("the sandbox has its limit of {limit} open connections");
+    let headers = timeout(PATIENCE, read_headers(&mut stream)).await.unwrap_or_default();
+    let body = match providers::suggested_by(&headers) {
+        Some(provider) => {
+            let request_id = (provider.request_id)(Ids::new(random_seed(), "", 0).draw(), Mode::Test);
+            (provider.errors.envelope)(&provider.refuse(Failure::Sandbox(503), why), &request_id)
+        }
+        None => own_error("too_many_connections", &why),
+    };
     let refuse = async {
-        stream
-            .write_all(last_words("503 Service Unavailable", "too_many_connections", &message).as_bytes())
-            .await?;
+        stream.write_all(&last_words("503 Service Unavailable", &body)).await?;
         stream.shutdown().await?;
         // Closing with the request unread would reset the connection, and lose the message.
         tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
     };
-    _ = tokio::time::timeout(Duration::from_secs(1), refuse).await;
+    _ = timeout(PATIENCE, refuse).await;
+}
+
+/// Enough of a request to tell whose envelope its client expects.
+async fn read_headers(stream: &mut TcpStream) -> HeaderMap {
+    let (mut lines, mut headers) = (BufReader::new(stream.take(HEAD_BYTES as u64)).lines(), HeaderMap::new());
+    while let Ok(Some(line)) = lines.next_line().await
+        && !line.is_empty()
+    {
+        if let Some((name, value)) = line.split_once(':')
+            && let (Ok(name), Ok(value)) = (name.parse::<HeaderName>(), value.trim().parse())
+        {
+            _ = headers.try_insert(name, value);
+        }
+    }
+    headers
 }

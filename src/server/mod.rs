@@ -1,10 +1,12 @@
 //! HTTP: listeners, connections and their limits, and the way to the pipeline or the control API.
 
-mod body;
+mod codings;
 mod connection;
 mod cors;
 mod dispatch;
+mod incoming;
 mod listen;
+mod outgoing;
 mod socket;
 #[cfg(test)]
 mod tests;
@@ -24,6 +26,7 @@ pub use self::tls::Tls;
 use crate::control::Control;
 use crate::kit::limits;
 use crate::kit::provider::Provider;
+use crate::sandbox::meter::Meter;
 use crate::sandbox::{self, Sandbox};
 
 pub struct Options {
@@ -74,6 +77,8 @@ struct App {
     limits: Limits,
     connections: Arc<Semaphore>,
     last_connection: AtomicU64,
+    /// The bytes of the large bodies that requests hold.
+    bodies: Meter,
 }
 
 /// A running server, on threads of its own. Dropping it closes every socket.
@@ -127,12 +132,10 @@ impl Drop for Server {
 }
 
 fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
-    let mut builder = match options.threads {
-        0 | 1 => Builder::new_current_thread(),
-        _ => Builder::new_multi_thread(),
-    };
+    // Even one worker is of this kind, so that it can hand its connections over before slow work.
+    let mut builder = Builder::new_multi_thread();
     let runtime =
-        builder.worker_threads(options.threads.max(1)).max_blocking_threads(32).enable_all().build();
+        builder.worker_threads(options.threads.max(1)).max_blocking_threads(64).enable_all().build();
     let runtime = runtime.map_err(|error| format!("cannot start the runtime: {error}"))?;
     let _entered = runtime.enter();
 
@@ -152,6 +155,7 @@ fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
         limits: options.limits,
         connections: Arc::new(Semaphore::new(options.limits.connections)),
         last_connection: AtomicU64::new(0),
+        bodies: Meter::default(),
     });
     for listener in bound.listeners {
         runtime.spawn(listen::accept(listener, app.clone()));

@@ -8,7 +8,7 @@ use futures_util::FutureExt;
 
 use super::*;
 use crate::kit::operation::Operation;
-use crate::sandbox::pipeline::{Peer, Reply, Route};
+use crate::sandbox::pipeline::{Caller, Peer, Reply, Route};
 
 fn start(change: impl FnOnce(&mut Options)) -> Server {
     let mut options = Options::default();
@@ -53,10 +53,29 @@ fn idle_and_trickling_connections_are_closed_but_a_delayed_request_is_not() {
 }
 
 #[test]
+fn what_is_left_of_a_body_is_not_taken_for_a_slow_head() {
+    let server = start(|options| {
+        (options.limits.trickle, options.limits.idle) = (Duration::from_secs(1), Duration::from_secs(2));
+    });
+    let post = |length: usize| {
+        format!("POST /v2/customer HTTP/1.1\r\nAuthorization: Bearer a\r\nContent-Length: {length}\r\n\r\n")
+    };
+    let too_large = send(&server, &(post(2_000_000) + &"x".repeat(2_000_000)));
+    let mut line_break_follows = send(&server, &(post(2) + "{}"));
+    line_break_follows.peek(&mut [0]).and(line_break_follows.write_all(b"\r\n")).unwrap();
+    for (connection, status) in [(too_large, "413"), (line_break_follows, "400")] {
+        let heard = hear(connection);
+        assert_eq!(heard.split("HTTP/1.1 ").skip(1).map(|reply| &reply[..3]).collect::<Vec<_>>(), [status]);
+    }
+}
+
+#[test]
 fn a_connection_over_the_limit_is_told_so_and_the_others_are_served() {
     let server = start(|options| options.limits.connections = 2);
     let [_first, mut second] = [send(&server, ""), send(&server, "")];
-    assert!(hear(send(&server, &list("a", ""))).contains("limit of 2 open connections"));
+    let refusal = hear(send(&server, &list("a", "")));
+    assert!(refusal.contains("limit of 2 open connections") && refusal.contains(r#""statusCode":503"#));
+    assert!(hear(send(&server, "GET / HTTP/1.0\r\n\r\n")).contains("too_many_connections"));
     second.write_all(list("a", "").as_bytes()).unwrap();
     assert!(hear(second).starts_with("HTTP/1.0 200"));
 }
@@ -73,15 +92,37 @@ fn an_account_over_the_limit_is_refused_until_another_is_forgotten() {
 }
 
 #[test]
+fn requests_to_a_busy_account_hold_up_no_other() {
+    let server = start(|options| options.threads = 1);
+    let Ok(account) = server.sandbox().account("busy") else { panic!("there is room") };
+    let lock = account.lock();
+    let waiting: Vec<TcpStream> = (0..100).map(|_| send(&server, &list("busy", ""))).collect();
+    assert!(hear(send(&server, &list("other", ""))).starts_with("HTTP/1.0 200"));
+    assert!(
+        hear(send(&server, "GET /_sandbox/accounts/other/clock HTTP/1.0\r\n\r\n"))
+            .starts_with("HTTP/1.0 200")
+    );
+    drop(lock);
+    assert!(waiting.into_iter().all(|connection| hear(connection).starts_with("HTTP/1.0 200")));
+}
+
+#[test]
 fn a_panic_in_a_handler_is_a_500_and_its_account_lives_on() {
     static BROKEN: Operation = Operation::new("GET", "/v1/customers", |_, _| panic!("a bug, on purpose"));
     let server = start(|_| {});
     let request = hyper::Request::get("/v1/customers").header("authorization", "Bearer sk_test_demo");
     let (request, ()) = request.body(()).unwrap().into_parts();
-    let route = Route { operation: Some(&BROKEN), ..Route::find(&request, "/v1/customers", None) };
-    let peer = Peer { id: 0, opened: Duration::ZERO, secure: false };
+    let mut route = Route::find(&request, "/v1/customers", None);
+    route.operation = Some(&BROKEN);
+    let peer = Peer {
+        id: 0,
+        opened: Duration::ZERO,
+        secure: false,
+        line: std::sync::Weak::<parking_lot::Mutex<tokio::net::TcpStream>>::new(),
+    };
+    let caller = Caller { peer: &peer, is_first: true };
     let reply =
-        server.sandbox().serve(&route, &request, peer, std::future::ready(Ok(Bytes::new()))).now_or_never();
+        server.sandbox().serve(&route, &request, caller, std::future::ready(Ok(Bytes::new()))).now_or_never();
     assert!(matches!(reply, Some(Reply::Whole(response)) if response.status() == 500));
     assert!(hear(send(&server, &list("demo", ""))).contains("kari@example.com"));
 }

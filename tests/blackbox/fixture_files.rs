@@ -111,3 +111,43 @@ fn a_mangled_file_is_refused_whole_or_loads_and_exports_stably() {
     }
     assert!(loaded > 40, "only {loaded} loaded");
 }
+
+#[test]
+fn numbers_and_flags_may_be_quoted() {
+    let fixture = |card: Value, rule: Value, seconds: Value, live: Value| {
+        let customers = json!([{"cards": [with(card, json!({"name": "M"}))], "livemode": live}]);
+        json!({"clock": {"set": NOW, "advance_seconds": seconds}, "accounts": {"a": {"omise": {"customers": customers}, "faults": [rule]}}})
+    };
+    let clean = fixture(
+        json!({"last_digits": "4242", "expiration_month": 1, "expiration_year": 2099}),
+        json!({"status": 503, "probability": 0.5}),
+        json!(60),
+        json!(true),
+    );
+    let quoted = fixture(
+        json!({"last_digits": 4242, "expiration_month": "01", "expiration_year": " 2099"}),
+        json!({"status": "503", "probability": "0.5"}),
+        json!("60"),
+        json!("True"),
+    );
+    for name in ["f.json", "f.yaml"] {
+        assert_eq!(state(name, quoted.to_string()), state(name, clean.to_string()));
+    }
+}
+
+#[test]
+fn records_in_another_shape_are_named_and_the_right_shape_is_shown() {
+    let (record, shape) = (r#"{"email": "a@b.co"}"#, r#"{"accounts": {"alice": {"0gate": {"customers": ["#);
+    for (names, content, what) in [
+        (["f.json", "f.yaml"], format!("[\n  {record}\n]"), "a bare array"),
+        (["f.yaml", "f"], "# customers\n- email: a@b.co".to_owned(), "a bare array"),
+        (["f.json", "f.ndjson"], format!("{record}\r\n{record}\r\n"), "NDJSON"),
+        (["f.json", "f.csv"], "email,first_name\na@b.co,A\n".to_owned(), "CSV"),
+        (["f.yaml", "f.csv"], "\u{feff}\"email\";\"note\"\r\n\"a@b.co\";\"x: y\"\r\n".to_owned(), "CSV"),
+        (["f.json", "f.yaml"], record.to_owned(), "email is not a known field"),
+    ] {
+        names.iter().for_each(|name| assert_mentions(&load(name, &content).unwrap_err(), &[what, shape]));
+    }
+    let refusal = start().account("a").put("/state", format!("[{record}]")).refused(400, "invalid_state");
+    assert_mentions(&refusal, &["a bare array", r#"as in {"0gate": {"customers""#]);
+}

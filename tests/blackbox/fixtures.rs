@@ -174,3 +174,23 @@ fn check_validates_and_prints_without_serving() {
     assert_eq!((code, stdout.as_str()), (1, ""));
     assert_mentions(&stderr, &["bad.yaml: is not valid YAML at line", "missing: cannot be read"]);
 }
+
+#[test]
+fn a_field_that_would_be_lost_is_refused_at_any_depth() {
+    let nested = |mut record: Value, pointer: &str| {
+        record.pointer_mut(pointer).unwrap()["typo"] = json!("x");
+        record
+    };
+    for (record, cause) in [
+        (nested(individual(), "/personalInformation"), "personalInformation.typo is not a known field"),
+        (nested(individual(), "/address"), "address.typo is not a known field"),
+        (nested(business(), "/addresses/1"), "addresses[1].typo is not a known field"),
+        (nested(business(), "/businessInformation"), "businessInformation.typo is not a known field"),
+        (with(business(), json!({"firstName": "Jane"})), "firstName is for an individual"),
+        (with(individual(), json!({"businessLegalName": "Exco"})), "businessLegalName is for a business"),
+    ] {
+        assert_mentions(&load("f.json", fixture("spherepay", json!([record]))).unwrap_err(), &[cause]);
+    }
+    let both = json!({"data": [email("a")], "customers": [email("b")]});
+    assert_mentions(&load("f.json", fixture("daya", both)).unwrap_err(), &["a pasted list response"]);
+}

@@ -171,3 +171,66 @@ fn local_pages_get_cors_on_provider_routes_errors_included() {
         assert_eq!((refused.status, refused.header("access-control-allow-origin")), (403, None));
     }
 }
+
+#[test]
+fn every_part_of_a_compressed_body_is_read_or_the_body_is_refused() {
+    let sandbox = start();
+    let zstd = |text: &str| {
+        ruzstd::encoding::compress_to_vec(text.as_bytes(), ruzstd::encoding::CompressionLevel::Fastest)
+    };
+    let send = |client: Api, body: Vec<u8>| {
+        client.send("POST", "/customers", "application/x-www-form-urlencoded", body)
+    };
+    let coded = |coding| sandbox.omise("a").with("Content-Encoding", coding);
+    let (first, second, skippable) =
+        ("email=a@b.co", "&description=second", b"\x50\x2a\x4d\x18\x02\0\0\0hi".to_vec());
+    let whole = format!("{first}{second}");
+    for (client, body) in [
+        (coded("zstd"), [zstd(first), zstd(second)].concat()),
+        (coded("zstd"), [skippable.clone(), zstd(&whole), skippable].concat()),
+        (coded("gzip"), [gzip(first.as_bytes()), gzip(second.as_bytes())].concat()),
+        (coded("zstd").with("content-encoding", "gzip"), gzip(&zstd(&whole))),
+    ] {
+        assert_eq!(send(client, body).is(200)["description"], "second");
+    }
+
+    let mut zlib = ZlibEncoder::new(Vec::new(), Compression::fast());
+    zlib.write_all(first.as_bytes()).unwrap();
+    // One uncompressed block, and then the last, empty one.
+    let brotli = [&b"\x8b\x05\x80"[..], first.as_bytes(), b"\x03"].concat();
+    for (coding, packed) in [
+        ("zstd", zstd(first)),
+        ("gzip", gzip(first.as_bytes())),
+        ("deflate", zlib.finish().unwrap()),
+        ("br", brotli),
+    ] {
+        send(coded(coding), packed.clone()).is(200);
+        for broken in [[&packed, second.as_bytes()].concat(), packed[..packed.len() - 1].to_vec()] {
+            assert_mentions(
+                &send(coded(coding), broken).refused(400, "bad_request"),
+                &[&format!("not valid {coding}")],
+            );
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_truncated_http_2_reply_has_its_head_and_half_its_body() {
+    let sandbox = start();
+    let stream = TokioIo::new(tokio::net::TcpStream::connect(sandbox.address()).await.unwrap());
+    let (sender, connection) =
+        hyper::client::conn::http2::handshake(TokioExecutor::new(), stream).await.unwrap();
+    tokio::spawn(connection);
+    let mut streams = tokio::task::JoinSet::new();
+    for _ in 0..100 {
+        let request = hyper::Request::get(format!("{}/health", sandbox.url()))
+            .header("sandbox-fault", "connection=truncate,when=after_commit");
+        let response = sender.clone().send_request(request.body(Full::new(bytes::Bytes::new())).unwrap());
+        streams.spawn(async {
+            let mut body = response.await.unwrap().into_body();
+            assert_eq!(body.frame().await.unwrap().unwrap().into_data().unwrap(), r#"{"statu"#);
+            assert!(body.frame().await.unwrap().is_err());
+        });
+    }
+    streams.join_all().await;
+}

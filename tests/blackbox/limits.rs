@@ -147,3 +147,70 @@ fn a_soak_with_1000_connections_faults_and_resets_loses_no_acknowledged_write() 
     assert_eq!((stored.len(), resets.into_inner()), (2_400, 30));
     assert_eq!(HashSet::<String>::from_iter(stored), acknowledged.into_iter().flatten().collect());
 }
+
+#[test]
+fn only_so_many_violations_values_and_fields_are_looked_at() {
+    let sandbox = start();
+    let many = |item: &str, count: usize| format!("[{}{item}]", format!("{item},").repeat(count - 1));
+    let reply = sandbox.sphere("a").send(
+        "POST",
+        "/v2/customer",
+        JSON,
+        format!(r#"{{"addresses":{}}}"#, many("{}", 340_000)),
+    );
+    assert!((50..=101).contains(&reply.is(422)["errors"].as_array().unwrap().len()));
+    let unknown: Value = (0..50_000).map(|n| (n.to_string(), 0)).collect();
+    assert!(sandbox.gate("a").post(CUSTOMERS, unknown).refused(400, "invalid_request").ends_with("and more"));
+
+    let tier_2 = format!("{CUSTOMERS}/{}/tier2-verification", uuid());
+    for (reply, cause) in [
+        (sandbox.daya("a").send("POST", &tier_2, JSON, many("1", 600_000)), "limit of 524288 values"),
+        (
+            sandbox.omise("a").form("POST", "/customers", &"a[][b][c]=1&".repeat(20_000)),
+            "limit of 50000 fields",
+        ),
+    ] {
+        assert_mentions(reply.header("sandbox-why").unwrap(), &[cause]);
+    }
+    let problems =
+        sandbox.account("a").put("/state", format!(r#"{{"daya":{{"customers":{}}}}}"#, many("{}", 300_000)));
+    assert_eq!(problems.refused(400, "invalid_state").lines().count(), 201);
+}
+
+#[test]
+fn each_copy_of_the_template_counts_however_its_account_began() {
+    let folder = Folder::new();
+    let customers: Value = (0..200).map(email).collect();
+    let file =
+        folder.write("f.json", json!({"accounts": {"*": {"0gate": {"customers": customers}}}}).to_string());
+    let process =
+        Process::serve(&["--quiet", "--max-memory", "512KiB", "--fixtures", file.to_str().unwrap()]);
+    let names: Vec<String> = (0..20).map(|n| format!("t{n}")).collect();
+    names.iter().step_by(2).for_each(|name| _ = process.account(name).put("/state", "{}").is(200));
+    let copies = names.iter().filter(|name| process.account(name).call("/reset").status == 200).count();
+    assert!((4..=6).contains(&copies), "{copies}");
+    process.gate("t19").get(CUSTOMERS).is(507);
+    process.account("t0").call("/reset").is(200);
+    process.account("t0").delete("").is(200);
+    assert_eq!(process.gate("t19").count(CUSTOMERS), 10);
+}
+
+#[test]
+fn large_bodies_in_flight_have_a_limit_together() {
+    let sandbox = start();
+    let path = format!("{CUSTOMERS}/{}/tier1-verification", uuid());
+    let request =
+        sandbox.daya("a").fault("connection=hang").spell("POST", &path, "text/plain", vec![b' '; 16 << 20]);
+    let mut held: Vec<Connection> = (0..16).map(|_| Connection::open(sandbox.address())).collect();
+    held.iter_mut().for_each(|connection| _ = connection.write(&request));
+    let all_arrived = json!(vec![16 << 20; 16]);
+    eventually(|| {
+        (column(&sandbox.account("a").list("/requests"), "body_bytes") == all_arrived).then_some(())
+    });
+
+    let send = || sandbox.daya("b").post(&path, with(tier_1(), json!({"padding": " ".repeat(100_000)})));
+    assert_mentions(&send().refused(503, "INTERNAL_ERROR"), &["bodies in flight"]);
+    sandbox.daya("b").post(CUSTOMERS, email("small")).is(201);
+    held.pop();
+    eventually(|| (send().status == 404).then_some(()));
+}

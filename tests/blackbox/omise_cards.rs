@@ -150,3 +150,20 @@ fn a_token_of_an_unrelated_public_key_can_be_attached_by_any_account_once() {
     attach("b", &private).refused(404, "not_found");
     attach("a", &private).is(200);
 }
+
+#[test]
+fn an_empty_form_field_that_cannot_be_text_counts_as_not_sent() {
+    let sandbox = frozen();
+    let omise = sandbox.omise("a");
+    let customer =
+        omise.post("/customers", json!({"card": token(&sandbox, "a"), "metadata": {"a": "1"}})).is(200);
+    let path = format!("/customers/{}", text(&customer["id"]));
+    assert_eq!(omise.form("PATCH", &path, "card=&default_card=&metadata=&expand=").is(200), customer);
+    let card = format!("{path}/cards/{}", text(&customer["default_card"]));
+    assert_eq!(
+        omise.form("PATCH", &card, "expiration_month=&expiration_year=").is(200),
+        customer["cards"]["data"][0]
+    );
+    assert_eq!(omise.get("/customers?offset=&limit=&from=&to=&order=").text, omise.get("/customers").text);
+    assert_eq!(omise.count("/search?scope=customer&query=&page=&per_page=&order=&filters[created]="), 1);
+}

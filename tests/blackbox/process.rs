@@ -146,3 +146,50 @@ fn help_has_examples_and_completions_know_the_flags() {
         assert_mentions(&output(&mut command(&["completions", shell])).1, &["rate-limit", "fail-on"]);
     }
 }
+
+#[test]
+fn variables_may_have_stray_spaces_separators_and_carriage_returns() {
+    let folder = Folder::new();
+    let [a, b] =
+        ["a", "b"].map(|name| folder.write(&format!("{name}.yaml"), format!("accounts: {{{name}: }}")));
+    let settings = [
+        ("PORT", " 0\r"),
+        ("HOST", "127.0.0.1\r"),
+        ("PROVIDER", "0gate "),
+        ("FIXTURES", &format!("{}, {},\r", a.display(), b.display())),
+        ("FAULT", "; 429,times=1 ;\r\n503, times=1,;"),
+        ("RATE_LIMIT", "100 / s\r"),
+        ("STRICT_KEYS", "true\r"),
+        ("CONTROL_TOKEN", "t\r"),
+        ("WEBHOOK_ALLOW", "app, worker,"),
+        ("MAX_MEMORY", "1 GiB\r"),
+        ("SEED", "1 "),
+        ("LOG", "JSON\r"),
+        ("CLOCK", " \r"),
+        ("TLS_NAME", ","),
+    ];
+    let process =
+        Process::spawn(command(&[]).envs(settings.map(|(name, value)| (format!("PAYDOUBLE_{name}"), value))));
+    assert_eq!(
+        ["a", "a", "a", "b", "c"].map(|name| process.gate(name).get(CUSTOMERS).status),
+        [429, 503, 200, 429, 401]
+    );
+    process
+        .account("a")
+        .bearer("t")
+        .post("/webhooks", json!({"provider": "daya", "url": "http://worker/"}))
+        .is(201);
+
+    let mut run = command(&["run", "--", "true"]);
+    assert_eq!(
+        output(run.env("PAYDOUBLE_IGNORE", "live_key, no_backoff,").env("PAYDOUBLE_FAIL_ON", "error\r")).0,
+        0
+    );
+}
+
+#[test]
+fn a_foreign_host_is_told_how_to_be_let_in() {
+    let refusal =
+        start().control().with("Host", "app.test:4000").get("/accounts").refused(403, "forbidden_host");
+    assert_mentions(&refusal, &["app.test:4000", "--host 0.0.0.0"]);
+}

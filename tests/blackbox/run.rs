@@ -27,10 +27,8 @@ fn the_command_gets_every_url_its_own_stdout_and_its_exit_code_back() {
     let url = stdout.lines().last().unwrap().strip_prefix("PAYDOUBLE_URL=").unwrap();
     let expected = ["0gate", "daya", "omise", "spherepay"]
         .map(|name| format!("PAYDOUBLE_{}_URL={url}/{name}\n", name.to_uppercase()));
-    assert_eq!(
-        (code, &stdout, stderr.as_str()),
-        (7, &(expected.concat() + &format!("PAYDOUBLE_URL={url}\n")), "paydouble audit: no findings\n")
-    );
+    assert_eq!((code, &stdout), (7, &(expected.concat() + &format!("PAYDOUBLE_URL={url}\n"))));
+    assert!(stderr.contains("warning: no request reached the sandbox") && !stderr.contains("no findings"));
     assert_eq!(output(&mut command(&["run", "--", "no-such-program"])).0, 127);
 }
 
@@ -73,7 +71,7 @@ fn a_report_is_json_or_junit_by_its_extension() {
     assert_mentions(
         &junit,
         &[
-            r#"tests="9" failures="1""#,
+            r#"tests="10" failures="1""#,
             r#"<failure type="retry_changed_key""#,
             "key &lt;first&gt;",
             "account a&lt;b&gt;",
@@ -86,6 +84,66 @@ fn a_report_is_json_or_junit_by_its_extension() {
 
 #[test]
 fn a_signal_is_passed_on_and_the_audit_is_still_printed() {
-    let (code, _, stderr) = begin(&[], 0).stop(rustix::process::Signal::TERM);
-    assert_eq!((code, stderr.as_str()), (128 + 15, "paydouble audit: no findings\n"));
+    let run = begin(&[], 0);
+    run.gate("a").get("/v1/customers").is(200);
+    let (code, _, stderr) = run.stop(rustix::process::Signal::TERM);
+    assert_eq!((code, stderr.as_str()), (128 + 15, "paydouble: 1 request\npaydouble audit: no findings\n"));
+}
+
+#[test]
+fn the_summary_has_unserved_routes_and_failed_webhooks_from_before_a_reset() {
+    let (folder, receiver) = (Folder::new(), Receiver::new());
+    let run = begin(&["--report", folder.path("audit.json").to_str().unwrap()], 0);
+    (0..2).for_each(|_| _ = run.omise("a").call("/charges").is(404));
+    run.account("a").post("/webhooks", json!({"provider": "0gate", "url": receiver.url})).is(201);
+    let attempts = |expected: Value| {
+        eventually(|| (column(&run.account("a").list("/deliveries"), "attempts") == expected).then_some(()))
+    };
+    // The first is made good by its retry.
+    run.gate("a").call("/v1/webhooks/test").is(201);
+    receiver.answer(503);
+    run.account("a").advance(60);
+    receiver.answer(200);
+    run.gate("a").call("/v1/webhooks/test").is(201);
+    receiver.answer(500);
+    attempts(json!([2, 1]));
+    run.control().call("/reset").is(200);
+
+    let url = receiver.url.split('?').next().unwrap();
+    assert_eq!(
+        run.finish().2,
+        format!(
+            "paydouble: 4 requests\nwarning: 1 route not served\n  POST /charges (omise), 2 times\n\
+             warning: 1 webhook failed\n  webhook.test (0gate) to {url}: the receiver answered 500\n\
+             paydouble audit: no findings\n"
+        )
+    );
+    let report: Value = serde_json::from_slice(&std::fs::read(folder.path("audit.json")).unwrap()).unwrap();
+    assert_eq!(
+        json!([report["requests"], report["unserved"], report["failed_webhooks"][0]["count"]]),
+        json!([4, [{"provider": "omise", "method": "POST", "path": "/charges", "count": 2}], 1])
+    );
+}
+
+#[test]
+fn without_a_request_junit_passes_no_rule_and_with_only_refusals_the_summary_warns() {
+    let folder = Folder::new();
+    begin(&["--report", folder.path("audit.xml").to_str().unwrap()], 0).finish();
+    let junit = std::fs::read_to_string(folder.path("audit.xml")).unwrap();
+    assert_mentions(&junit, &[r#"tests="10" failures="0" errors="0" skipped="10""#, "no request reached"]);
+
+    let run = begin(&[], 0);
+    run.gate("invalid").get("/v1/customers").is(401);
+    assert_mentions(&run.finish().2, &["warning: no request succeeded"]);
+}
+
+#[test]
+fn the_sandbox_joins_the_hosts_that_are_exempt_from_a_proxy() {
+    for (inherited, expected) in
+        [("", "127.0.0.1,localhost"), ("a.test, b.test", "a.test,b.test,127.0.0.1,localhost"), ("*", "*")]
+    {
+        let mut run = command(&["run", "--", "sh", "-c", r#"echo "$no_proxy $NO_PROXY""#]);
+        run.env("HTTPS_PROXY", "http://127.0.0.1:9").env_remove("no_proxy").env("NO_PROXY", inherited);
+        assert_eq!(output(&mut run).1, format!("{expected} {expected}\n"));
+    }
 }

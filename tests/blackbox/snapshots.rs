@@ -134,3 +134,62 @@ fn a_bad_import_changes_nothing() {
         assert_eq!(sandbox.control().state(), before);
     }
 }
+
+#[test]
+fn the_snapshot_of_a_full_sandbox_opens_under_the_same_limit_and_no_lower() {
+    let [full, same, lower] =
+        ["64KiB", "64KiB", "60KiB"].map(|limit| Process::serve(&["--quiet", "--max-memory", limit]));
+    let large = |n: usize| with(email(n), json!({"metadata": {"note": "x".repeat(20_000)}}));
+    (0..).find(|n| full.gate("a").post("/v1/customers", large(*n)).status == 507);
+    full.account("a").put("/state", full.account("a").state()).is(200);
+    let snapshot = full.control().state();
+    same.control().put("/state", &snapshot).is(200);
+    same.gate("a").post("/v1/customers", email("more")).is(507);
+    assert_mentions(
+        &lower.control().put("/state", &snapshot).refused(400, "invalid_state"),
+        &["--max-memory"],
+    );
+}
+
+#[test]
+fn nesting_does_not_multiply_a_snapshots_size() {
+    let sandbox = start();
+    let deep = format!("{}{}1{}", "[".repeat(60), "1,".repeat(50_000), "]".repeat(60));
+    let body = format!(r#"{{"email": "a@b.co", "metadata": {{"a": {deep}}}}}"#);
+    sandbox.gate("a").send("POST", "/v1/customers", "application/json", &body).is(201);
+    // It is there twice: as the customer, and as the reply to replay.
+    assert!(sandbox.account("a").state().len() < 2 * body.len() + 2_000);
+}
+
+#[test]
+fn counts_for_a_global_rule_pass_to_no_other_rule() {
+    let sandbox = start();
+    let fire = |status: u16| {
+        sandbox.control().post("/faults", json!({"status": status, "times": 1})).is(201);
+    };
+    fire(503);
+    sandbox.omise("a").get("/customers").is(503);
+    let saved = sandbox.account("a").state();
+    sandbox.account("a").put("/state", &saved).is(200);
+    sandbox.omise("a").get("/customers").is(200);
+    for is_added_first in [true, false] {
+        sandbox.control().call("/reset").is(200);
+        is_added_first.then(|| fire(429));
+        sandbox.account("a").put("/state", &saved).is(200);
+        (!is_added_first).then(|| fire(429));
+        sandbox.omise("a").get("/customers").is(429);
+    }
+}
+
+#[test]
+fn counters_at_their_highest_still_export_and_load() {
+    let highest = json!({
+        "ids": {"seed": "0000000000000001", "drawn": 1_000_000_000_000_000u64},
+        "faults": [{"id": "fault_999999999", "delay_ms": 0, "matched": u64::MAX, "hits": u64::MAX}],
+    });
+    let sandbox = start();
+    sandbox.account("a").put("/state", highest).is(200);
+    sandbox.omise("a").call("/customers").is(200);
+    sandbox.account("a").post("/faults", json!({"status": 500})).is(201);
+    sandbox.control().put("/state", sandbox.control().state()).is(200);
+}

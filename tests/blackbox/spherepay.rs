@@ -274,3 +274,15 @@ fn the_reviewer_rejects_with_a_reason_and_approves() {
         json!(["approved", [], []])
     );
 }
+
+#[test]
+fn an_individual_may_prove_an_address_and_directors_are_not_shareholders() {
+    let sandbox = start();
+    let sphere = sandbox.sphere("a");
+    for (customer, document) in [(individual(), "proof_of_address"), (business(), "directors_registry")] {
+        let before = sphere.post("/v2/customer", customer).is(201);
+        upload(&sphere, text(&before["id"]), document, "a.pdf", 10).is(201);
+        let after = sphere.get(&format!("/v2/customer/{}", text(&before["id"]))).is(200);
+        assert_eq!(after["verificationProfiles"], before["verificationProfiles"]);
+    }
+}

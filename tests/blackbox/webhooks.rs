@@ -275,3 +275,64 @@ fn a_target_that_is_not_plainly_loopback_is_refused_at_registration() {
     );
     assert!(receiver.is_quiet());
 }
+
+#[test]
+fn a_sessions_event_waits_for_the_retry_of_an_earlier_one_also_in_a_snapshot() {
+    let (source, receiver) = listening("0gate", json!({}));
+    let first = source.gate("a").post("/v1/gate_sessions", session()).id();
+    receiver.answer(500);
+    source.gate("a").call(&format!("/v1/gate_sessions/{first}/cancel")).is(201);
+    let other = source.gate("a").post("/v1/gate_sessions", session()).id();
+    assert_eq!(receiver.answer(200).json["data"]["id"], other);
+    let settled = json!(["pending", "pending", "succeeded"]);
+    eventually(|| (column(&source.account("a").list("/deliveries"), "status") == settled).then_some(()));
+
+    for sandbox in [&load("snapshot.json", source.control().state()).unwrap(), &source] {
+        sandbox.account("a").advance(60);
+        let events = [200, 500].map(|status| receiver.answer(status).json["type"].take());
+        assert_eq!(events, ["gate_session.created", "gate_session.cancelled"]);
+        // Its own retries count from when its turn came.
+        let cancelled = || Some(sandbox.account("a").list("/deliveries")[1].take());
+        assert_eq!(
+            eventually(|| cancelled().filter(|one| one["attempts"] == 1))["next_attempt_at"],
+            "2026-03-09T12:02:00Z"
+        );
+    }
+}
+
+#[test]
+fn the_control_api_raises_the_events_of_an_open_session() {
+    let (sandbox, receiver) = listening("0gate", json!({}));
+    let id = sandbox.gate("a").post("/v1/gate_sessions", session()).id();
+    receiver.answer(200);
+    let raise =
+        |name| sandbox.account("a").post(&format!("/0gate/sessions/{id}/events"), json!({"type": name}));
+    for name in ["gate_session.processing", "kyc.required", "gate_session.failed"] {
+        let (session, received) = (raise(name).is(200), receiver.answer(200));
+        assert_eq!(
+            json!([received.json["type"], received.json["data"], session["status"]]),
+            json!([name, session, "open"])
+        );
+        assert!(has_good_gate_signature(&received));
+    }
+    assert_mentions(&raise("gate_session.completed").refused(400, "invalid_request"), &["or kyc.required"]);
+    sandbox.account("a").call(&format!("/0gate/sessions/{id}/complete")).is(200);
+    raise("gate_session.failed").refused(409, "conflict");
+}
+
+#[test]
+fn a_replay_goes_to_the_present_endpoint_when_its_own_has_gone() {
+    let (sandbox, receiver) = listening("0gate", json!({}));
+    let replay =
+        format!("/v1/webhooks/deliveries/{}/replay", sandbox.gate("a").call("/v1/webhooks/test").id());
+    sandbox.account("a").advance(86_400);
+    (0..5).for_each(|_| _ = receiver.answer(500));
+    after_attempt(&sandbox, 5);
+    sandbox.account("a").delete("/webhooks").is(200);
+    sandbox.gate("a").call(&replay).refused(400, "invalid_request");
+
+    let present = Receiver::new();
+    sandbox.account("a").post("/webhooks", json!({"provider": "0gate", "url": present.url})).is(201);
+    sandbox.gate("a").call(&replay).is(201);
+    assert_eq!(present.answer(200).json["type"], "webhook.test");
+}

@@ -1,14 +1,48 @@
 //! Lets jsonschema judge a [`Tree`] in place.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::{iter, slice};
 
 use jsonschema::JsonType;
 use jsonschema::json::{Array, Json, Node, NodeIdentity, Object};
+use jsonschema_value::LazyInstance;
 use serde_json::{Number, Value};
 
 use super::{Member, Tree};
 use crate::kit::json::Fields;
+
+thread_local! {
+    /// How many more errors the validation on this thread may find before it stops looking.
+    static ERRORS_WANTED: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// Runs a validation that stops once it has found more than `most` errors. jsonschema collects all
+/// before it returns one, and has no limit of its own, so from then on every list and object seems
+/// to end. Errors after the first `most + 1` may therefore be untrue.
+pub fn looking_for<T>(most: usize, validate: impl FnOnce() -> T) -> T {
+    struct Restore;
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            ERRORS_WANTED.set(usize::MAX);
+        }
+    }
+    // Some errors are made only to be kept inside that of an `anyOf`, hence the margin.
+    ERRORS_WANTED.set(4 * most);
+    let _restore = Restore;
+    validate()
+}
+
+/// The items of a list or the members of an object, for as long as errors are wanted.
+pub struct Wanted<I>(I);
+
+impl<I: Iterator> Iterator for Wanted<I> {
+    type Item = I::Item;
+
+    fn next(&mut self) -> Option<I::Item> {
+        self.0.next().filter(|_| ERRORS_WANTED.get() > 0)
+    }
+}
 
 /// Stands for trees of any lifetime.
 pub struct Trees;
@@ -79,6 +113,28 @@ impl<'a> Node<'a, Trees> for &'a Tree<'a> {
         Cow::Owned(Value::from(*self))
     }
 
+    /// The value that an error is about. No message shows what a list or an object holds.
+    fn lazy_value(&self) -> LazyInstance<'a> {
+        ERRORS_WANTED.set(ERRORS_WANTED.get().saturating_sub(1));
+        LazyInstance::Ready(match self {
+            Tree::List(_) => Cow::Owned(Value::Array(Vec::new())),
+            Tree::Object(_) => Cow::Owned(Value::Object(Default::default())),
+            _ => self.to_value(),
+        })
+    }
+
+    fn equals_value(&self, expected: &Value) -> bool {
+        match (self, expected) {
+            (Tree::Text(text), _) => expected == &**text,
+            (Tree::List(_), Value::Array(_))
+            | (Tree::Object(_), Value::Object(_))
+            | (Tree::Null | Tree::Bool(_) | Tree::Number(_), _) => {
+                jsonschema::json::cmp::equal(&self.to_value(), expected)
+            }
+            _ => false,
+        }
+    }
+
     fn identity(&self) -> Option<NodeIdentity> {
         Some(NodeIdentity::new(std::ptr::from_ref::<Tree>(self).addr()))
     }
@@ -87,7 +143,8 @@ impl<'a> Node<'a, Trees> for &'a Tree<'a> {
 impl<'a> Object<'a, Trees> for &'a Tree<'a> {
     type Node = &'a Tree<'a>;
     type MemberName = &'a str;
-    type MembersIter = iter::Map<slice::Iter<'a, Member<'a>>, fn(&'a Member<'a>) -> (&'a str, &'a Tree<'a>)>;
+    type MembersIter =
+        iter::Map<Wanted<slice::Iter<'a, Member<'a>>>, fn(&'a Member<'a>) -> (&'a str, &'a Tree<'a>)>;
 
     fn len(&self) -> usize {
         Tree::members(self).len()
@@ -98,19 +155,19 @@ impl<'a> Object<'a, Trees> for &'a Tree<'a> {
     }
 
     fn members(&self) -> Self::MembersIter {
-        Tree::members(self).iter().map(|(name, value)| (name, value))
+        Wanted(Tree::members(self).iter()).map(|(name, value)| (name, value))
     }
 }
 
 impl<'a> Array<'a, Trees> for &'a Tree<'a> {
     type Node = &'a Tree<'a>;
-    type ElementsIter = slice::Iter<'a, Tree<'a>>;
+    type ElementsIter = Wanted<slice::Iter<'a, Tree<'a>>>;
 
     fn len(&self) -> usize {
         self.as_items().len()
     }
 
-    fn elements(&self) -> slice::Iter<'a, Tree<'a>> {
-        self.as_items().iter()
+    fn elements(&self) -> Self::ElementsIter {
+        Wanted(self.as_items().iter())
     }
 }

@@ -10,7 +10,8 @@ use serde::de::DeserializeOwned;
 use serde::{Serialize, Serializer};
 use serde_json::{Number, Value};
 
-pub use self::judged::Trees;
+pub use self::judged::{Trees, looking_for};
+pub use self::parse::{NUMBER, Name};
 use super::json::Fields;
 
 /// A read-only [`Value`] that costs half as much: an object is one plain list, and text is

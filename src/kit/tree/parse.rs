@@ -9,7 +9,7 @@ use super::{Member, Tree};
 use crate::kit::Table;
 
 /// serde_json hands over any number but a 64-bit integer as an object with this one name.
-const NUMBER: &str = "$serde_json::private::Number";
+pub const NUMBER: &str = "$serde_json::private::Number";
 
 impl<'a> Deserialize<'a> for Tree<'a> {
     fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Tree<'a>, D::Error> {
@@ -60,18 +60,16 @@ impl<'a> Visitor<'a> for Builder {
             if let Cow::Borrowed(NUMBER) = name {
                 return object.next_value::<String>()?.parse().map(Tree::Number).map_err(M::Error::custom);
             }
-            if members.is_empty() {
-                members.reserve_exact(8);
-            }
             members.push((name, object.next_value()?));
         }
         Ok(Tree::Object(without_repeats(members)))
     }
 }
 
+/// A member's name, borrowed unless it has an escape.
 #[derive(serde::Deserialize)]
 #[serde(transparent)]
-struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
+pub struct Name<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 /// A repeated name keeps its first place and its last value.
 fn without_repeats(members: Vec<Member<'_>>) -> Vec<Member<'_>> {

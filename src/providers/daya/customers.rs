@@ -11,10 +11,10 @@ use crate::kit::call::{Call, Mode};
 use crate::kit::collection::{Collection, Record, text_weight};
 use crate::kit::ids::is_uuid;
 use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
-use crate::kit::json::{self, Fields, Raw, is_default};
+use crate::kit::json::{self, Fields, is_default};
 use crate::kit::operation::{Operation, Outcome};
 use crate::kit::refusal::{FIXTURE, Refusal};
-use crate::kit::store::{Listed, Page, Saved, Store, View, lowercase, skipped};
+use crate::kit::store::{Exported, Listed, Page, Saved, Store, View, lowercase, skipped};
 use crate::kit::time::Time;
 use crate::kit::tree::Tree;
 
@@ -173,7 +173,7 @@ impl Store for State {
         self.customers.weight()
     }
 
-    fn export(&self, _section: &str) -> Vec<Raw> {
+    fn export(&self, _section: &str) -> Exported<'_> {
         #[derive(Default, PartialEq, Serialize)]
         struct Hidden {
             #[serde(skip_serializing_if = "is_default")]
@@ -185,7 +185,7 @@ impl Store for State {
             let sandbox = Hidden { mode: self.mode, under_review: record.verification.under_review };
             json::raw(&Saved { record, sandbox })
         };
-        self.customers.all().map(save).collect()
+        Box::new(self.customers.all().map(save))
     }
 
     fn browse(&self, view: &View<'_>) -> Page {
@@ -212,7 +212,11 @@ impl Record for Customer {
     }
 
     fn weight(&self) -> usize {
-        INDEX_WEIGHT + 128 + self.email.len() + text_weight(self.names())
+        INDEX_WEIGHT
+            + 120
+            + text_weight([self.email()])
+            + text_weight(self.names())
+            + self.verification.weight()
     }
 }
 

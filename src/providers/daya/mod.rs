@@ -55,7 +55,7 @@ pub static PROVIDER: Provider = Provider {
     }],
     sections: &[Section { name: "customers", schema: "CustomerFixture", load: handler!(customers::load) }],
     new_store: |mode| Box::new(customers::State::new(mode)),
-    borrows: |_| None,
+    borrows: None,
     errors: errors::ERRORS,
     request_id: |draw, _| draw.uuid(),
     sends_request_id: true,
@@ -68,6 +68,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "createCustomer",
         summary: "Create a customer",
+        creates: true,
         input: Input::Json("CreateCustomer"),
         idempotency: Idempotency::Optional,
         status: 201,

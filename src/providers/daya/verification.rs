@@ -8,6 +8,7 @@ use serde_json::json;
 use super::customers::State;
 use super::errors::{BAD_REQUEST, CONFLICT, VALIDATION};
 use crate::kit::call::Call;
+use crate::kit::collection::text_weight;
 use crate::kit::index::Slot;
 use crate::kit::json::{self, Fields};
 use crate::kit::limits::MIB;
@@ -20,6 +21,7 @@ use crate::kit::time::{HOUR, MINUTE};
 pub const WEBHOOKS: Webhooks = Webhooks {
     retry_waits: &[MINUTE, 5 * MINUTE, 30 * MINUTE, HOUR, HOUR, HOUR, HOUR, HOUR, HOUR, HOUR],
     timeout: Duration::from_secs(10),
+    ordered_by: None,
     delivery_prefix: "delivery",
     new_secret: whsec,
     check_secret: |_| None,
@@ -127,6 +129,15 @@ impl Verification {
         self.capabilities.retain(|capability| capability.name != "base");
         self.capabilities.insert(0, Capability { name: "base".to_owned(), status: status.to_owned() });
         self.rejection_reasons = reason.into_iter().map(str::to_owned).collect();
+    }
+
+    pub fn weight(&self) -> usize {
+        let capabilities =
+            self.capabilities.iter().flat_map(|capability| [&capability.name, &capability.status]);
+        capabilities
+            .chain(&self.rejection_reasons)
+            .map(|text| size_of::<String>() + text_weight([Some(text)]))
+            .sum()
     }
 
     pub fn summary(&self) -> &'static str {

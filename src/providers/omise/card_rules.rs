@@ -1,11 +1,9 @@
 //! Card validation, with Omise's own message fragments in Omise's order.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use serde::Serialize;
-use sha2::{Digest, Sha256};
 
 use super::errors::INVALID_CARD;
+use super::fingerprints::Fingerprints;
 use super::state::loose_text;
 use crate::kit::luhn::is_card_number;
 use crate::kit::refusal::Refusal;
@@ -54,7 +52,11 @@ impl Expiry {
     }
 }
 
-pub fn check_new(card: &Tree, now: Time) -> Result<(Number, Expiry), Refusal> {
+pub fn check_new(
+    card: &Tree,
+    now: Time,
+    fingerprints: &mut Fingerprints,
+) -> Result<(Number, Expiry), Refusal> {
     let field = |name| loose_text(card, name).unwrap_or_default();
     let mut faults = Vec::new();
     let expiry =
@@ -74,7 +76,7 @@ pub fn check_new(card: &Tree, now: Time) -> Result<(Number, Expiry), Refusal> {
 
     let number = Number {
         brand: brand.map_or("", |(name, ..)| name).into(),
-        fingerprint: fingerprint(number),
+        fingerprint: fingerprints.of(number),
         last_digits: number[number.len() - 4..].into(),
     };
     Ok((number, expiry.unwrap_or_default()))
@@ -93,10 +95,6 @@ pub fn check_update(params: &Tree, current: Expiry, now: Time) -> Result<Expiry,
     faults
         .extend(expiry.filter(|expiry| month.or(year).is_some() && expiry.has_passed(now)).map(|_| EXPIRED));
     refuse(&faults).map(|()| expiry.unwrap_or(current))
-}
-
-pub fn fingerprint(digits: &str) -> Box<str> {
-    STANDARD.encode(Sha256::digest(digits)).into()
 }
 
 fn holder_and_expiry(name: &str, month: &str, year: &str, faults: &mut Vec<&'static str>) -> Option<Expiry> {

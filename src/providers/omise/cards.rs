@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::card_rules::{self, Expiry, Number};
+use super::fingerprints::{Fingerprints, digest};
 use super::state::{self, State, loose_text};
 use super::{customers, events};
 use crate::kit::call::Call;
@@ -124,13 +125,14 @@ impl Card {
         }
     }
 
-    pub fn from_fixture(fields: &Tree, call: &mut Call<'_>) -> Card {
+    pub fn from_fixture(fields: &Tree, fingerprints: &mut Fingerprints, call: &mut Call<'_>) -> Card {
         let last_digits = fields.owned("last_digits").unwrap_or_default();
         let number = Number {
             brand: fields.owned("brand").unwrap_or("Visa".into()),
-            fingerprint: fields.owned("fingerprint").unwrap_or_else(|| card_rules::fingerprint(&last_digits)),
+            fingerprint: fields.owned("fingerprint").unwrap_or_else(|| digest(&last_digits)),
             last_digits,
         };
+        fingerprints.load(&number.fingerprint);
         let whole = |name| fields.count(name).unwrap_or_default() as i16;
         let expiry = Expiry { month: whole("expiration_month"), year: whole("expiration_year") };
         let id = fields.owned("id").unwrap_or_else(|| state::new_id("card", call).into());
@@ -147,12 +149,18 @@ impl Card {
     }
 
     pub fn weight(&self) -> usize {
-        let optional =
+        let address =
             [&self.street1, &self.street2, &self.city, &self.state, &self.phone_number, &self.postal_code];
-        size_of::<Card>()
-            + 256
-            + self.name.len()
-            + self.country.len()
-            + text_weight(optional.map(Option::as_deref))
+        let optional = address.into_iter().chain([&self.location, &self.tokenization_method]);
+        let always = [
+            &self.id,
+            &self.name,
+            &self.country,
+            &self.financing,
+            &self.bank,
+            &self.brand,
+            &self.fingerprint,
+        ];
+        size_of::<Card>() + 64 + text_weight(optional.map(Option::as_deref)) + text_weight(always.map(Some))
     }
 }

@@ -13,6 +13,7 @@ use crate::kit::call::Call;
 use crate::kit::collection::{Record, text_weight};
 use crate::kit::index::Slot;
 use crate::kit::json::{self, Fields, Raw};
+use crate::kit::limits::FIXTURE_DEPTH;
 use crate::kit::operation::Outcome;
 use crate::kit::refusal::{FIXTURE, Refusal};
 use crate::kit::store::Listed;
@@ -95,12 +96,18 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
 
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let record = call.input();
+    // An event holds its customer one level down, and a snapshot holds the event five further down.
+    if record.depth() + 6 > FIXTURE_DEPTH {
+        return Err(
+            FIXTURE.field("/metadata", format!("must be nested at most {} levels deep", FIXTURE_DEPTH - 7))
+        );
+    }
     let id = state.customers.claim_id(record.text("id"), || state::new_id("cust", call))?;
     let mut customer = Customer::blank(id, state::created_at(record, call), call);
     let listed =
         if record["cards"].is_object() { record["cards"].items("data") } else { record.items("cards") };
     for fields in listed {
-        let card = Card::from_fixture(fields, call);
+        let card = Card::from_fixture(fields, &mut state.fingerprints, call);
         if customer.card(&card.id).is_ok() {
             return Err(FIXTURE.field("/cards", format!("holds the card {} twice", card.id)));
         }
@@ -177,15 +184,22 @@ impl Customer {
                 return Err(BAD_REQUEST.saying(message));
             }
         }
+        let (mut ids, mode) = (*call.ids, call.mode);
         let token = params.text("card").map(|id| tokens::usable(state, id, call)).transpose()?;
         if let Some(token) = &token {
-            self.attach(token.card().clone());
+            // Fixtures can give two tokens the same card, and a customer's cards have an id each.
+            let mut card = token.card().clone();
+            while self.card(&card.id).is_ok() {
+                card.id = state::spell_id("card", mode, ids.draw()).into();
+            }
+            self.attach(card);
         }
         if let Some(id) = default_card {
             self.card(id)?;
             self.default_card = Some(id.into());
         }
         token.into_iter().for_each(tokens::Usable::spend);
+        *call.ids = ids;
         Ok(())
     }
 

@@ -24,6 +24,7 @@ use crate::kit::time::Time;
 pub const WEBHOOKS: Webhooks = Webhooks {
     retry_waits: &[],
     timeout: Duration::from_secs(10),
+    ordered_by: None,
     delivery_prefix: "whdl",
     new_secret: |draw| STANDARD.encode(Sha256::digest(draw.hex(32))),
     check_secret: |secret| {
@@ -133,6 +134,6 @@ impl Record for Event {
     }
 
     fn weight(&self) -> usize {
-        128 + self.data.get().len()
+        128 + self.id.len() + self.data.get().len()
     }
 }

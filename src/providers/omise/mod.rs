@@ -8,6 +8,7 @@ mod cards;
 mod customers;
 mod errors;
 mod events;
+mod fingerprints;
 mod lists;
 mod search;
 mod state;
@@ -16,11 +17,11 @@ mod tokens;
 use std::borrow::Cow;
 
 use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
+use base64::engine::general_purpose::STANDARD;
 use hyper::header::{HeaderMap, HeaderName, HeaderValue};
 
 use crate::kit::call::Mode;
-use crate::kit::headers::{authorization, fixed};
+use crate::kit::headers::{basic_user, fixed};
 use crate::kit::json::Fields;
 use crate::kit::operation::{Access, Idempotency, Input, Operation, Output, Section, handler};
 use crate::kit::provider::{Keys, Provider, Replay, Scheme};
@@ -75,7 +76,7 @@ pub static PROVIDER: Provider = Provider {
         Section { name: "events", schema: "EventFixture", load: handler!(events::load) },
     ],
     new_store: |_| Box::<state::State>::default(),
-    borrows: |params| params.text("card"),
+    borrows: Some(|params| params.text("card")),
     errors: errors::ERRORS,
     request_id: |draw, _| draw.uuid(),
     sends_request_id: true,
@@ -88,6 +89,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "createCustomer",
         summary: "Create a customer",
+        creates: true,
         input: Input::Params("CreateCustomer"),
         idempotency: Idempotency::Optional,
         ..Operation::new("POST", "/customers", handler!(customers::create))
@@ -163,6 +165,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "createToken",
         summary: "Create a token",
+        creates: true,
         access: Access::Public,
         input: Input::Params("CreateToken"),
         idempotency: Idempotency::Optional,
@@ -179,6 +182,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "search",
         summary: "Search customers",
+        scans: true,
         input: Input::Params("Search"),
         output: Output::Json("SearchResult"),
         ..Operation::new("GET", "/search", handler!(search::customers))
@@ -208,12 +212,8 @@ fn key_prefix(access: Access) -> &'static str {
     if access == Access::Public { "pkey_" } else { "skey_" }
 }
 
-/// The key is the user name of HTTP Basic; the password is ignored.
 fn basic_key(headers: &HeaderMap, access: Access) -> Result<Cow<'_, str>, String> {
-    let encoded = authorization(headers, "Basic")?.trim().trim_end_matches('=');
-    let decoded = STANDARD_NO_PAD.decode(encoded).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-    let mut key = decoded.ok_or("the Basic value is not base64 of the key and a colon")?;
-    key.truncate(key.find(':').unwrap_or(key.len()));
+    let key = basic_user(headers)?;
     match access {
         _ if key.starts_with(key_prefix(access)) => Ok(key.into()),
         Access::Public => Err("tokens take the public key (pkey_...)".to_owned()),

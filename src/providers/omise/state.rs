@@ -8,15 +8,17 @@ use super::VERSION;
 use super::customers::Customer;
 use super::errors::{BAD_REQUEST, not_found};
 use super::events::Event;
+use super::fingerprints::Fingerprints;
 use super::tokens::Token;
-use crate::kit::call::Call;
+use crate::kit::call::{Call, Mode};
 use crate::kit::collection::Collection;
 use crate::kit::headers;
+use crate::kit::ids::Draw;
 use crate::kit::index::Slot;
-use crate::kit::json::{self, Fields, Raw};
+use crate::kit::json::{self, Fields};
 use crate::kit::operation::Operation;
 use crate::kit::refusal::Refusal;
-use crate::kit::store::{Page, Store, View};
+use crate::kit::store::{Exported, Page, Store, View};
 use crate::kit::time::Time;
 use crate::kit::tree::Tree;
 use crate::kit::violation::either;
@@ -30,6 +32,7 @@ pub struct State {
     pub customers: Collection<Customer>,
     pub tokens: Collection<Token>,
     pub events: Collection<Event>,
+    pub fingerprints: Fingerprints,
 }
 
 impl State {
@@ -48,11 +51,11 @@ impl Store for State {
         self.customers.weight() + self.tokens.weight() + self.events.weight()
     }
 
-    fn export(&self, section: &str) -> Vec<Raw> {
+    fn export(&self, section: &str) -> Exported<'_> {
         match section {
-            "customers" => self.customers.all().filter(|one| !one.deleted).map(json::raw).collect(),
-            "tokens" => self.tokens.all().map(json::raw).collect(),
-            _ => self.events.all().map(|event| json::raw(&event.view(Vec::new()))).collect(),
+            "customers" => Box::new(self.customers.all().filter(|one| !one.deleted).map(json::raw)),
+            "tokens" => Box::new(self.tokens.all().map(json::raw)),
+            _ => Box::new(self.events.all().map(|event| json::raw(&event.view(Vec::new())))),
         }
     }
 
@@ -88,8 +91,12 @@ impl Store for State {
 
 /// `cust_test_…` in test mode, `cust_…` in live mode.
 pub fn new_id(prefix: &str, call: &mut Call<'_>) -> String {
-    let infix = if call.mode.is_live() { "" } else { "_test" };
-    format!("{prefix}{infix}_{}", call.ids.draw().base36(19))
+    spell_id(prefix, call.mode, call.ids.draw())
+}
+
+pub fn spell_id(prefix: &str, mode: Mode, draw: Draw) -> String {
+    let infix = if mode.is_live() { "" } else { "_test" };
+    format!("{prefix}{infix}_{}", draw.base36(19))
 }
 
 /// When a fixture's record says that it was made, or else now.

@@ -34,7 +34,7 @@ pub struct Usable<'a> {
 
 pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let fields = &call.input()["card"];
-    let (number, expiry) = card_rules::check_new(fields, call.now)?;
+    let (number, expiry) = card_rules::check_new(fields, call.now, &mut state.fingerprints)?;
     let id = state.tokens.unused_id(|| state::new_id("tokn", call));
     let token = Token::new(id, Card::new(fields, number, expiry, call), call);
     let slot = state.tokens.insert(token);
@@ -49,7 +49,7 @@ pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let record = call.input();
     let id = state.tokens.claim_id(record.text("id"), || state::new_id("tokn", call))?;
-    let token = Token::new(id, Card::from_fixture(&record["card"], call), call);
+    let token = Token::new(id, Card::from_fixture(&record["card"], &mut state.fingerprints, call), call);
     state.tokens.insert(Token {
         used: record.flag("used"),
         created_at: state::created_at(record, call),
@@ -115,6 +115,6 @@ impl Record for Token {
     }
 
     fn weight(&self) -> usize {
-        self.card.weight()
+        self.id.len() + self.location.len() + self.card.weight()
     }
 }

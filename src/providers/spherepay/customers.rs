@@ -214,8 +214,9 @@ impl Record for Customer {
 
     fn weight(&self) -> usize {
         let texts = [Some(self.meta.get()), self.address.as_ref().map(|address| address.get())];
-        let profile_and_index = 640;
-        profile_and_index + text_weight(texts) + text_weight(self.names()) + self.identity.weight()
+        let profiles: usize = self.verification_profiles.iter().map(Profile::weight).sum();
+        let contact_and_index = 128 + text_weight([self.email()]);
+        contact_and_index + profiles + text_weight(texts) + text_weight(self.names()) + self.identity.weight()
     }
 }
 

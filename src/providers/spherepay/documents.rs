@@ -36,16 +36,17 @@ pub fn upload(state: &mut State, call: &mut Call<'_>) -> Outcome {
     }
     let slot = state.find(form.text("targetId").unwrap_or_default())?;
     let criterion = match (state.customers[slot].kind, form.text("documentType").unwrap_or_default()) {
-        (Kind::Individual, "drivers" | "id_card" | "passport" | "residence_permit") => IDENTITY,
-        (Kind::Individual, "liveness_report") => LIVENESS,
-        (Kind::Business, "incorporation_cert" | "incorporation_certificate") => INCORPORATION,
-        (Kind::Business, "shareholder_registry" | "directors_registry") => SHAREHOLDERS,
-        (Kind::Business, "proof_of_address") => PROOF_OF_ADDRESS,
+        (Kind::Individual, "drivers" | "id_card" | "passport" | "residence_permit") => Some(IDENTITY),
+        (Kind::Individual, "liveness_report") => Some(LIVENESS),
+        (Kind::Business, "incorporation_cert" | "incorporation_certificate") => Some(INCORPORATION),
+        (Kind::Business, "shareholder_registry") => Some(SHAREHOLDERS),
+        (Kind::Business, "directors_registry") => None,
+        (_, "proof_of_address") => Some(PROOF_OF_ADDRESS),
         (_, other) => {
             return Err(BAD_REQUEST.saying(format!("{other} is not a document for this type of customer")));
         }
     };
-    state.change(slot, call, |customer| customer.profile().supply(criterion));
+    state.change(slot, call, |customer| criterion.into_iter().for_each(|met| customer.profile().supply(met)));
     Ok(json::render(&json!({
         "targetId": form["targetId"],
         "target": form["target"],

@@ -47,7 +47,7 @@ pub fn invalid(mut violations: Vec<Violation>) -> Refusal {
 fn refuse(failure: Failure, why: String) -> Refusal {
     match failure {
         Failure::BadKey => FORBIDDEN.because(why),
-        Failure::UnknownRoute | Failure::WrongMethod => NOT_FOUND.because(why),
+        Failure::UnknownRoute | Failure::WrongMethod => NOT_FOUND.saying(why),
         Failure::Malformed => BAD_REQUEST.because(why),
         Failure::KeyReused => KEY_REUSED.saying(why),
         Failure::Sandbox(status) => for_status(TABLE, status).saying(why),

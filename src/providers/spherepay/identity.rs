@@ -6,9 +6,11 @@ use serde_json::Value;
 
 use super::SCHEMAS;
 use super::errors::BAD_REQUEST;
+use crate::kit::collection::text_weight;
 use crate::kit::ids::stable_hash;
 use crate::kit::json::Fields;
 use crate::kit::refusal::Refusal;
+use crate::kit::secrets::residue;
 use crate::kit::tree::Tree;
 use crate::kit::violation::Violation;
 
@@ -18,7 +20,7 @@ const TAX_COUNTRY: &str = "taxIdentificationNumberCountry";
 const LOCKED: [&str; 7] =
     ["firstName", "middleName", "lastName", "dateOfBirth", TAX_NUMBER, TAX_TYPE, TAX_COUNTRY];
 
-/// The known fields. The tax number is kept as a digest, which is enough to notice a change.
+/// The known fields. The tax number is kept as its residue, which is enough to notice a change.
 #[derive(Clone, Default)]
 pub struct Identity(BTreeMap<&'static str, Box<str>>);
 
@@ -30,7 +32,13 @@ impl Identity {
 
     /// Sending a locked field again with the same value is no change.
     pub fn check_unchanged(&self, sent: &Tree) -> Result<(), Refusal> {
-        let changes = |name: &&str| stored_form(sent, name).is_some_and(|new| self.0.get(name) != Some(&new));
+        let changes = |name: &&str| {
+            let kept = self.0.get(name).map(|kept| &**kept);
+            // A format 1 snapshot may have the digest of the whole number.
+            let digest = |number: &str| format!("{:016x}", stable_hash(number.as_bytes()));
+            let has_digest = *name == TAX_NUMBER && sent.text(name).map(digest).as_deref() == kept;
+            !has_digest && stored_form(sent, name).is_some_and(|new| kept != Some(&new))
+        };
         let locked =
             |name| Violation::new(format!("/personalInformation/{name}"), "is locked after KYC submission");
         let violations: Vec<Violation> = LOCKED.into_iter().filter(changes).map(locked).collect();
@@ -58,14 +66,14 @@ impl Identity {
     }
 
     pub fn weight(&self) -> usize {
-        self.0.values().map(|value| 96 + value.len()).sum()
+        self.0.values().map(|value| 88 + text_weight([Some(value)])).sum()
     }
 }
 
 fn stored_form(sent: &Tree, name: &str) -> Option<Box<str>> {
     let text = sent.text(name)?;
     Some(match name {
-        TAX_NUMBER => format!("{:016x}", stable_hash(text.as_bytes())).into(),
+        TAX_NUMBER => residue(text).into(),
         // SpherePay takes every US number as an SSN, whatever type is sent.
         TAX_TYPE if sent.text(TAX_COUNTRY) == Some("USA") => "ssn".into(),
         _ => text.into(),

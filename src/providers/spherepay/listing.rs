@@ -8,11 +8,13 @@ use super::profile::Status;
 use super::state::State;
 use crate::kit::Table;
 use crate::kit::call::Call;
-use crate::kit::collection::Place;
+use crate::kit::collection::{Place, between};
+use crate::kit::ids::stable_hash;
 use crate::kit::json::{self, Fields};
 use crate::kit::operation::Outcome;
 use crate::kit::ranked::Ranked;
 use crate::kit::store::{Listed, skipped, window};
+use crate::kit::time::Time;
 
 /// A combination of the `type` and `status` filters.
 type Group = (Option<Kind>, Option<Status>);
@@ -20,24 +22,25 @@ type Group = (Option<Kind>, Option<Status>);
 #[derive(Clone, Default)]
 pub struct Index {
     groups: Table<Group, Ranked<Place>>,
-    /// Emails are not unique.
-    emails: Table<Box<str>, Ranked<Place>>,
+    /// By a digest of the email, which is not unique.
+    emails: Ranked<(u64, Place)>,
 }
 
 impl Index {
     pub fn add(&mut self, customer: &Customer, place: Place) {
         groups(customer).into_iter().for_each(|group| self.groups.entry(group).or_default().insert(place));
-        self.emails.entry(customer.email.clone()).or_default().insert(place);
+        self.emails.insert((stable_hash(customer.email.as_bytes()), place));
     }
 
     pub fn remove(&mut self, customer: &Customer, place: Place) {
         groups(customer).into_iter().for_each(|group| self.groups.entry(group).or_default().remove(place));
-        if let Some(holders) = self.emails.get_mut(&customer.email) {
-            holders.remove(place);
-            if holders.len() == 0 {
-                self.emails.swap_remove(&customer.email);
-            }
-        }
+        self.emails.remove((stable_hash(customer.email.as_bytes()), place));
+    }
+
+    /// The places of the customers whose email has the same digest as this one.
+    fn with_email(&self, email: &str) -> impl DoubleEndedIterator<Item = &Place> {
+        let (digest, ever) = (stable_hash(email.as_bytes()), between(Time::MIN, Time::MAX));
+        self.emails.range((digest, ever.start)..(digest, ever.end)).map(|(_, place)| place)
     }
 }
 
@@ -57,21 +60,24 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let group: Group = (query["type"].read::<Kind>().ok(), query["status"].read::<Status>().ok());
     let (email, needle) = (query.text("email"), query.text("search").map(str::to_lowercase));
 
-    let nobody = Ranked::default();
-    let candidates = match (email, group) {
-        (Some(email), _) => state.index.emails.get(email).unwrap_or(&nobody),
-        (None, (None, None)) => state.customers.listed(),
-        (None, group) => state.index.groups.get(&group).unwrap_or(&nobody),
+    let wanted = |customer: &&Customer| {
+        email.is_none_or(|email| *customer.email == *email)
+            && (group == (None, None) || groups(customer).contains(&group))
+            && needle.as_ref().is_none_or(|needle| customer.mentions(needle))
     };
-    let newest_first = |skip| state.customers.at(candidates.iter().rev(), skip);
-    let (customers, total) = if needle.is_none() && (email.is_none() || group == (None, None)) {
-        (newest_first(skipped(page, limit)).take(limit).collect(), candidates.len())
-    } else {
-        let wanted = |customer: &&Customer| {
-            (group == (None, None) || groups(customer).contains(&group))
-                && needle.as_ref().is_none_or(|needle| customer.mentions(needle))
-        };
-        window(newest_first(0).filter(wanted), skipped(page, limit), limit)
+    let (nobody, skip) = (Ranked::default(), skipped(page, limit));
+    let in_group = match group {
+        (None, None) => state.customers.listed(),
+        group => state.index.groups.get(&group).unwrap_or(&nobody),
+    };
+    let (customers, total) = match (email, &needle) {
+        (Some(email), _) => {
+            window(state.customers.at(state.index.with_email(email).rev(), 0).filter(wanted), skip, limit)
+        }
+        (None, Some(_)) => window(state.customers.at(in_group.iter().rev(), 0).filter(wanted), skip, limit),
+        (None, None) => {
+            (state.customers.at(in_group.iter().rev(), skip).take(limit).collect(), in_group.len())
+        }
     };
     let pages = total.div_ceil(limit);
     let pagination = json!({

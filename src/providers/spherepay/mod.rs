@@ -60,7 +60,7 @@ pub static PROVIDER: Provider = Provider {
         Section { name: "links", schema: "LinkFixture", load: handler!(links::load) },
     ],
     new_store: |mode| Box::new(state::State::new(mode)),
-    borrows: |_| None,
+    borrows: None,
     errors: errors::ERRORS,
     request_id: |draw, _| draw.hex(32),
     sends_request_id: false,
@@ -73,6 +73,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "createCustomer",
         summary: "Create a customer",
+        creates: true,
         input: Input::Json("CreateCustomer"),
         ..post("/v2/customer", "Customer", handler!(customers::create))
     },
@@ -84,6 +85,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "listCustomers",
         summary: "List customers",
+        scans: true,
         input: Input::Query("ListCustomers"),
         output: Output::Json("CustomerList"),
         ..Operation::new("GET", "/v2/customer", handler!(listing::list))

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::customers::Kind;
+use crate::kit::collection::text_weight;
 
 pub const IDENTITY: &str = "identity_document";
 pub const LIVENESS: &str = "liveness_report_document";
@@ -68,6 +69,14 @@ impl Profile {
             errors: Vec::new(),
         };
         Profile { name: name.into(), status: Status::Incomplete, criteria }
+    }
+
+    pub fn weight(&self) -> usize {
+        let Criteria { complete, pending, required, errors } = &self.criteria;
+        let failed = errors.iter().flat_map(|failed| [&*failed.name, &failed.detail]);
+        let texts = [complete, pending, required].into_iter().flatten().map(|name| &**name).chain(failed);
+        let weigh = |text| size_of::<Criterion>() + text_weight([Some(text)]);
+        size_of::<Profile>() + texts.chain([&*self.name]).map(weigh).sum::<usize>()
     }
 
     /// Marks a criterion as met. With the last one, the profile goes to review by itself.

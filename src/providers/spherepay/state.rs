@@ -13,10 +13,10 @@ use super::{SCHEMAS, webhooks};
 use crate::kit::call::{Call, Mode};
 use crate::kit::collection::Collection;
 use crate::kit::index::Slot;
-use crate::kit::json::{self, Raw};
+use crate::kit::json;
 use crate::kit::operation::Operation;
 use crate::kit::refusal::Refusal;
-use crate::kit::store::{Page, Saved, Store, View};
+use crate::kit::store::{Exported, Page, Saved, Store, View};
 use crate::kit::tree::Tree;
 
 #[derive(Clone)]
@@ -57,7 +57,7 @@ impl State {
             customer.updated_at = call.now;
             if customer.status() != before.0 {
                 customer.progress.status_at = call.now;
-                customer.progress.sequence += 1;
+                customer.progress.sequence = customer.progress.sequence.saturating_add(1);
                 webhooks::announce(customer, Some(before), call);
             }
         });
@@ -74,15 +74,13 @@ impl Store for State {
         self.customers.weight() + self.links.weight()
     }
 
-    fn export(&self, section: &str) -> Vec<Raw> {
+    fn export(&self, section: &str) -> Exported<'_> {
         let sandbox = self.mode.is_live().then(|| json!({"mode": self.mode}));
         match section {
-            "customers" => self.customers.all().map(|customer| customer.export(self.mode)).collect(),
-            _ => self
-                .links
-                .all()
-                .map(|record| json::raw(&Saved { record, sandbox: sandbox.as_ref() }))
-                .collect(),
+            "customers" => Box::new(self.customers.all().map(|customer| customer.export(self.mode))),
+            _ => Box::new(
+                self.links.all().map(move |record| json::raw(&Saved { record, sandbox: sandbox.as_ref() })),
+            ),
         }
     }
 

@@ -16,6 +16,7 @@ use crate::kit::time::Time;
 pub const WEBHOOKS: Webhooks = Webhooks {
     retry_waits: &[],
     timeout: Duration::from_secs(15),
+    ordered_by: None,
     delivery_prefix: "delivery",
     new_secret: whsec,
     check_secret: |_| None,

@@ -198,12 +198,12 @@ impl Customers {
         self.records.update(slot, |customer| *customer.deleted_at.get_or_insert(at.whole_seconds()))
     }
 
-    pub fn export(&self) -> Vec<Raw> {
+    pub fn export(&self) -> impl Iterator<Item = Raw> {
         let save = |record: &Customer| {
             let sandbox = record.deleted_at.map(|at| json!({"deleted": true, "deleted_at": at}));
             json::raw(&Saved { record: record.object(), sandbox })
         };
-        self.records.all().map(save).collect()
+        self.records.all().map(save)
     }
 }
 

@@ -56,13 +56,19 @@ pub static PROVIDER: Provider = Provider {
             run: handler!(customers::review),
         },
         Action { section: "sessions", name: "complete", schema: None, run: handler!(sessions::complete) },
+        Action {
+            section: "sessions",
+            name: "events",
+            schema: Some("SessionEvent"),
+            run: handler!(sessions::raise_event),
+        },
     ],
     sections: &[
         Section { name: "customers", schema: "CustomerFixture", load: handler!(customers::load) },
         Section { name: "sessions", schema: "SessionFixture", load: handler!(sessions::load) },
     ],
     new_store: |_| Box::<state::State>::default(),
-    borrows: |_| None,
+    borrows: None,
     errors: errors::ERRORS,
     request_id: |draw, mode| draw.decimal(if mode.is_live() { "req_live_" } else { "req_test_" }, 12),
     sends_request_id: true,
@@ -75,6 +81,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "createCustomer",
         summary: "Create a customer",
+        creates: true,
         input: Input::Json("CreateCustomer"),
         idempotency: Idempotency::Required,
         status: 201,
@@ -107,6 +114,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "createSession",
         summary: "Create a session",
+        creates: true,
         input: Input::Json("CreateSession"),
         idempotency: Idempotency::Required,
         status: 201,
@@ -136,6 +144,7 @@ const OPERATIONS: &[Operation] = &[
     Operation {
         id: "sendTestWebhook",
         summary: "Send a test webhook",
+        creates: true,
         status: 201,
         output: Output::Json("Delivery"),
         ..Operation::new("POST", "/v1/webhooks/test", |_, call| webhooks::send_test(call))

@@ -101,6 +101,14 @@ pub fn complete(state: &mut State, call: &mut Call<'_>) -> Outcome {
     state.sessions.end_on_request(Status::Completed, call)
 }
 
+/// Raises an event of the hosted flow. None of them is a status, so the session stays open.
+pub fn raise_event(state: &mut State, call: &mut Call<'_>) -> Outcome {
+    let session = &state.sessions.records[state.sessions.find_open(call.param(0))?];
+    let (name, now) = (call.input().text("type").unwrap_or_default(), call.now);
+    call.emit(|ids| webhooks::event(ids, name, now, session));
+    Ok(json::render(session))
+}
+
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     insert(state, call).map(drop)
 }
@@ -155,12 +163,17 @@ impl Sessions {
         self.records.find(id).ok_or_else(|| NOT_FOUND.saying(format!("No such session: {}", shorten(id))))
     }
 
-    fn end_on_request(&mut self, status: Status, call: &mut Call<'_>) -> Outcome {
-        let slot = self.find(call.param(0))?;
+    fn find_open(&self, id: &str) -> Result<Slot, Refusal> {
+        let slot = self.find(id)?;
         if self.records[slot].status != Status::Open {
             let ended = json::raw(&self.records[slot].status);
             return Err(CONFLICT.saying(format!("The session is already {}", ended.get().trim_matches('"'))));
         }
+        Ok(slot)
+    }
+
+    fn end_on_request(&mut self, status: Status, call: &mut Call<'_>) -> Outcome {
+        let slot = self.find_open(call.param(0))?;
         self.end(slot, status, call.now, call);
         Ok(json::render(&self.records[slot]))
     }
@@ -194,6 +207,7 @@ impl Record for Session {
     fn weight(&self) -> usize {
         let Session { target_token, target_network, cancel_url, wallet_address, user_reference, .. } = self;
         let optional = [target_token, target_network, cancel_url, wallet_address, user_reference];
-        128 + text_weight(optional.map(Option::as_deref)) + self.return_url.len() + self.metadata.get().len()
+        let always = [&*self.partner_id, &self.return_url, self.metadata.get()];
+        96 + text_weight(optional.map(Option::as_deref)) + text_weight(always.map(Some))
     }
 }

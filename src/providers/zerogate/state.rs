@@ -12,9 +12,9 @@ use crate::kit::call::Call;
 use crate::kit::collection::{Collection, Place, Record};
 use crate::kit::ids::stable_hash;
 use crate::kit::index::Slot;
-use crate::kit::json::{self, Fields, Raw};
+use crate::kit::json::{self, Fields};
 use crate::kit::refusal::Refusal;
-use crate::kit::store::{Page, Store, View};
+use crate::kit::store::{Exported, Page, Store, View};
 use crate::kit::time::Time;
 use crate::kit::violation::shorten;
 
@@ -46,10 +46,10 @@ impl Store for State {
         self.customers.records.weight() + self.sessions.records.weight()
     }
 
-    fn export(&self, section: &str) -> Vec<Raw> {
+    fn export(&self, section: &str) -> Exported<'_> {
         match section {
-            "customers" => self.customers.export(),
-            _ => self.sessions.records.all().map(json::raw).collect(),
+            "customers" => Box::new(self.customers.export()),
+            _ => Box::new(self.sessions.records.all().map(json::raw)),
         }
     }
 

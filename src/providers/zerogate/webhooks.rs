@@ -12,8 +12,9 @@ use crate::kit::call::Call;
 use crate::kit::ids::Ids;
 use crate::kit::json::{self, Fields};
 use crate::kit::operation::Outcome;
-use crate::kit::outbox::{Delivery, Event, Status};
+use crate::kit::outbox::{Delivery, Endpoint, Event, Status};
 use crate::kit::provider::Webhooks;
+use crate::kit::refusal::Refusal;
 use crate::kit::sign::{hmac_hex, whsec};
 use crate::kit::time::{HOUR, MINUTE, Time};
 use crate::kit::violation::shorten;
@@ -21,6 +22,7 @@ use crate::kit::violation::shorten;
 pub const WEBHOOKS: Webhooks = Webhooks {
     retry_waits: &[MINUTE, 5 * MINUTE, 30 * MINUTE, 2 * HOUR],
     timeout: Duration::from_secs(10),
+    ordered_by: Some("/data/id"),
     delivery_prefix: "wd",
     new_secret: whsec,
     check_secret: |_| None,
@@ -38,7 +40,7 @@ fn signature(secret: &str, at: i64, body: &str) -> String {
     format!("t={at},v1={}", hmac_hex(secret.as_bytes(), &format!("{at}.{body}")))
 }
 
-pub fn event(ids: &mut Ids, name: &'static str, at: Time, data: &impl Serialize) -> Event {
+pub fn event(ids: &mut Ids, name: &str, at: Time, data: &impl Serialize) -> Event {
     let id = ids.draw().uuid();
     let envelope = json!({"id": id, "type": name, "created_at": at.unix_seconds(), "data": data});
     Event::new(id, name, at, &envelope)
@@ -48,12 +50,13 @@ pub fn send_test(call: &mut Call<'_>) -> Outcome {
     let event = event(call.ids, "webhook.test", call.now, &json!({"livemode": false}));
     match call.outbox.queue(call.provider, call.mode, &event, call.ids) {
         Some(delivery) => Ok(record(&delivery)),
-        None => {
-            let why =
-                "no endpoint is registered for this mode: POST one to /_sandbox/accounts/{account}/webhooks";
-            Err(INVALID.because(why).worded("No webhook_url is set"))
-        }
+        None => Err(no_endpoint()),
     }
+}
+
+fn no_endpoint() -> Refusal {
+    let why = "no endpoint is registered for this mode: POST one to /_sandbox/accounts/{account}/webhooks";
+    INVALID.because(why).worded("No webhook_url is set")
 }
 
 pub fn list(call: &mut Call<'_>) -> Outcome {
@@ -67,6 +70,7 @@ pub fn list(call: &mut Call<'_>) -> Outcome {
 
 pub fn replay(call: &mut Call<'_>) -> Outcome {
     let id = call.param(0);
+    let endpoints: Vec<Endpoint> = call.outbox.listeners(call.provider, call.mode).cloned().collect();
     let delivery = (call.outbox.deliveries_mut())
         .find(|delivery| delivery.id == id && delivery.is_for(call.provider, call.mode))
         .ok_or_else(|| NOT_FOUND.saying(format!("No such delivery: {}", shorten(id))))?;
@@ -76,6 +80,10 @@ pub fn replay(call: &mut Call<'_>) -> Outcome {
             INVALID.saying(format!("Only a dead_lettered delivery can be replayed; this one is {stage}"))
         );
     }
+    // If its endpoint has been removed, it goes to the partner's present one.
+    let own = endpoints.iter().find(|endpoint| endpoint.id == delivery.endpoint);
+    let endpoint = own.or(endpoints.first()).ok_or_else(no_endpoint)?;
+    (delivery.endpoint, delivery.url) = (endpoint.id.clone(), endpoint.url.clone());
     delivery.status = Status::Pending;
     delivery.attempts = 0;
     delivery.next_attempt_at = Some(call.now);

@@ -20,6 +20,7 @@ pub enum Rule {
     RetriedPermanentError,
     LiveKey,
     IdempotencyKeyNotUuid,
+    RetryMadeDuplicate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize)]
@@ -31,7 +32,7 @@ pub enum Severity {
 
 /// Each rule with its name, its severity and its fix, in the order of the enum.
 #[rustfmt::skip]
-pub const RULES: [(Rule, &str, Severity, &str); 9] = [
+pub const RULES: [(Rule, &str, Severity, &str); 10] = [
     (Rule::RetryChangedKey, "retry_changed_key", Severity::Error,
         "Make the idempotency key once for each write, and send that same key with every retry."),
     (Rule::RetryTooSoon, "retry_too_soon", Severity::Error,
@@ -50,6 +51,8 @@ pub const RULES: [(Rule, &str, Severity, &str); 9] = [
         "Use a test key in tests, so that a wrong base URL cannot touch real customers."),
     (Rule::IdempotencyKeyNotUuid, "idempotency_key_not_uuid", Severity::Warning,
         "Send a UUID as the idempotency key, as 0Gate's reference asks."),
+    (Rule::RetryMadeDuplicate, "retry_made_duplicate", Severity::Warning,
+        "A create that failed may have been written: look for its record before you send it again."),
 ];
 
 impl Rule {
@@ -74,13 +77,16 @@ pub struct Finding {
     pub fix: &'static str,
     /// How often it happened.
     pub count: u64,
-    /// For `retry_changed_key`: whether the retry made a second record.
+    /// For the two rules on keys: whether the retry made a second record.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub duplicate: Option<bool>,
     pub requests: Vec<Evidence>,
     /// What it is about. The same rule and subject again is the same finding.
     #[serde(skip)]
     subject: u64,
+    /// Whether parallel workers could explain it.
+    #[serde(skip)]
+    doubted: bool,
 }
 
 /// Enough of a request to recognise it after the journal has dropped it.
@@ -130,7 +136,21 @@ impl Finding {
             duplicate: None,
             requests,
             subject,
+            doubted: false,
         }
+    }
+
+    /// An error must never be false, so what is not sure is a warning and says why.
+    pub fn doubted_unless(mut self, is_sure: bool) -> Finding {
+        if !is_sure {
+            (self.severity, self.doubted) = (Severity::Warning, true);
+            self.message += " If parallel workers sent these and one gave up, this was no retry.";
+        }
+        self
+    }
+
+    pub fn is_doubted(&self) -> bool {
+        self.doubted
     }
 }
 
@@ -154,8 +174,9 @@ impl Findings {
     pub fn raise(&mut self, new: Finding) {
         let Some(old) = self.find(new.rule, new.subject) else { return self.add(new) };
         old.count += 1;
-        if old.duplicate != Some(true) {
+        if (!new.doubted, new.duplicate) >= (!old.doubted, old.duplicate) {
             (old.message, old.duplicate) = (new.message, new.duplicate);
+            (old.severity, old.doubted) = (new.severity, new.doubted);
         }
         for evidence in new.requests {
             if old.requests.len() < EVIDENCE
@@ -174,12 +195,6 @@ impl Findings {
             .is_some()
     }
 
-    /// Takes back a finding that later traffic has explained.
-    pub fn withdraw(&mut self, rule: Rule, subject: u64) {
-        self.held[rule as usize] -=
-            self.data.extract_if(.., |old| old.rule == rule && old.subject == subject).count();
-    }
-
     pub fn absorb(&mut self, other: &Findings) {
         self.dropped += other.dropped;
         other.data.iter().for_each(|finding| self.add(finding.clone()));
@@ -196,6 +211,11 @@ impl Findings {
             self.data.push(finding);
         } else {
             self.dropped += 1;
+            // A sure finding takes the place of a doubted one.
+            let doubted = self.data.iter_mut().find(|old| old.rule == finding.rule && old.doubted);
+            if let Some(old) = doubted.filter(|_| !finding.doubted) {
+                *old = finding;
+            }
         }
     }
 }

@@ -3,6 +3,8 @@
 //! Rules watch requests as they finish and keep their own bounded notes, so a finding does not
 //! depend on the journal. `docs/audit.md` states each rule's exact condition.
 
+mod company;
+mod episode;
 mod finding;
 mod keys;
 mod pacing;
@@ -11,30 +13,38 @@ mod refusals;
 use std::hash::BuildHasher;
 use std::time::Duration;
 
-use hyper::header::{HeaderName, ORIGIN};
+use hyper::header::{HeaderName, ORIGIN, USER_AGENT};
 use hyper::http::request::Parts;
 
+use self::company::Company;
+use self::episode::Episode;
 pub use self::finding::{Evidence, Finding, Findings, RULES, Rule, Severity};
 use super::Sandbox;
 use super::journal::{Entry, Outcome};
-use super::pipeline::Peer;
-use crate::kit::Table;
+use super::pipeline::Caller;
 use crate::kit::ids::is_uuid;
 use crate::kit::limits::{FINDINGS_PER_RULE, FINDINGS_PER_RULE_OVERALL};
 use crate::kit::operation::{Access, Idempotency, Operation};
 use crate::kit::provider::Provider;
+use crate::kit::{Table, headers};
 
 /// How long after a failure the same request still counts as its retry.
 const MEMORY: Duration = Duration::from_secs(300);
-/// How many different requests each rule remembers, and how many attempts at each.
+/// How many different requests each rule remembers.
 const REMEMBERED: usize = 128;
+/// How many sendings of one request are judged together, and how many an account keeps in all.
+const EPISODE_SENDINGS: usize = 512;
+const SENDINGS: usize = 2_048;
 
 static FETCH_SITE: HeaderName = HeaderName::from_static("sec-fetch-site");
+static FETCH_MODE: HeaderName = HeaderName::from_static("sec-fetch-mode");
 
 pub struct Audit {
-    pub findings: Findings,
-    keys: keys::Watch,
-    pacing: pacing::Watch,
+    /// What no later request can change.
+    settled: Findings,
+    /// The requests that have failed lately, by signature, oldest first.
+    episodes: Table<u64, Episode>,
+    company: Company,
     refusals: refusals::Watch,
 }
 
@@ -46,22 +56,38 @@ pub struct Seen<'a> {
     pub entry: &'a Entry,
     pub request: &'a Parts,
     pub key: Option<&'a [u8]>,
-    pub peer: Peer,
+    pub caller: Caller<'a>,
     pub arrived: Duration,
     pub ended: Duration,
 }
 
 impl Default for Audit {
     fn default() -> Audit {
-        let findings = Findings::new(FINDINGS_PER_RULE);
-        Audit { findings, keys: Default::default(), pacing: Default::default(), refusals: Default::default() }
+        Audit {
+            settled: Findings::new(FINDINGS_PER_RULE),
+            episodes: Table::default(),
+            company: Company::default(),
+            refusals: refusals::Watch::default(),
+        }
     }
 }
 
 impl Audit {
+    /// The findings that the traffic so far gives.
+    pub fn findings(&self) -> Findings {
+        let mut findings = self.settled.clone();
+        self.episodes.values().for_each(|episode| judge(episode, &mut findings));
+        findings
+    }
+
+    pub fn raise(&mut self, finding: Finding) {
+        self.settled.raise(finding);
+    }
+
     /// Notes a request that is about to wait, and whose reply may never be read.
     pub fn doubt(&mut self, seen: &Seen<'_>) {
-        self.keys.doubt(seen);
+        self.company.note(seen);
+        self.follow(seen);
     }
 
     /// `reused` is there when the request's key had been used for another payload: it holds
@@ -71,11 +97,46 @@ impl Audit {
         if let Some(first) = reused {
             let message = format!("{} sent an idempotency key that another payload had used.", seen.label());
             let evidence = first.into_iter().chain([seen.entry]).map(Evidence::of);
-            self.findings.raise(seen.finding(Rule::KeyReused, hash(seen.key), message, evidence));
+            self.settled.raise(seen.finding(Rule::KeyReused, hash(seen.key), message, evidence));
         }
-        self.keys.observe(seen, &mut self.findings);
-        self.pacing.observe(seen, &mut self.findings);
-        self.refusals.observe(seen, &mut self.findings);
+        self.company.note(seen);
+        self.follow(seen);
+        self.refusals.observe(seen, &self.company, &mut self.settled);
+    }
+
+    /// Adds a request to its episode. A failure that has none opens one.
+    fn follow(&mut self, seen: &Seen<'_>) {
+        if self.episodes.is_empty() && !seen.failed() {
+            return;
+        }
+        let signature = seen.signature();
+        if let Some((at, _, episode)) = self.episodes.get_full(&signature)
+            && (episode.ends <= seen.arrived || episode.sendings.len() >= EPISODE_SENDINGS)
+        {
+            self.settle(at, seen.arrived);
+        }
+        if !seen.failed() && !self.episodes.contains_key(&signature) {
+            return;
+        }
+        let episode = self.episodes.entry(signature).or_insert_with(|| Episode::new(seen, &self.company));
+        episode.add(seen, &self.company);
+        let sendings =
+            |episodes: &Table<u64, Episode>| episodes.values().map(|one| one.sendings.len()).sum::<usize>();
+        while self.episodes.len() > REMEMBERED || sendings(&self.episodes) > SENDINGS {
+            self.settle(0, seen.arrived);
+        }
+    }
+
+    /// Judges an episode for good, and forgets it.
+    fn settle(&mut self, at: usize, now: Duration) {
+        let Some((_, episode)) = self.episodes.shift_remove_index(at) else { return };
+        let mut verdict = Findings::new(usize::MAX);
+        judge(&episode, &mut verdict);
+        // The retries that would have cleared a crowd of workers may be yet to come.
+        let is_cut_short =
+            episode.crowded && now < episode.ends && episode.sendings.len() >= EPISODE_SENDINGS;
+        verdict.data.retain(|finding| !(is_cut_short && finding.is_doubted()));
+        self.settled.absorb(&verdict);
     }
 
     /// The rules that one request can break by itself. Each gives one finding per provider.
@@ -99,19 +160,31 @@ impl Audit {
             ),
         ] {
             let subject = || hash(seen.provider.name);
-            if broken && !self.findings.count_again(rule, subject()) {
+            if broken && !self.settled.count_again(rule, subject()) {
                 let message = format!("{} {what}.", seen.label());
-                self.findings.raise(seen.finding(rule, subject(), message, [Evidence::of(seen.entry)]));
+                self.settled.raise(seen.finding(rule, subject(), message, [Evidence::of(seen.entry)]));
             }
         }
     }
 }
 
+fn judge(episode: &Episode, findings: &mut Findings) {
+    let reading = episode.read();
+    keys::judge(episode, &reading, findings);
+    pacing::judge(episode, &reading, findings);
+}
+
 impl Seen<'_> {
-    /// The same for every sending of one request, whatever its idempotency key.
+    /// The same for every sending of one request by one kind of client, whatever its idempotency key.
     fn signature(&self) -> u64 {
         let read = || hash((self.request.uri.path(), self.request.uri.query(), self.entry.sent.body()));
-        hash((self.provider.name, self.entry.mode, self.entry.fingerprint.unwrap_or_else(read)))
+        let client = headers::find(&self.request.headers, &USER_AGENT);
+        hash((self.provider.name, self.entry.mode, client, self.entry.fingerprint.unwrap_or_else(read)))
+    }
+
+    /// The idempotency key, unless the operation ignores it.
+    fn heeded_key(&self) -> Option<&[u8]> {
+        self.key.filter(|_| self.operation.idempotency != Idempotency::Ignored)
     }
 
     /// Whether a client would take this for a failure worth retrying.
@@ -120,10 +193,14 @@ impl Seen<'_> {
             || matches!(self.entry.status(), Some(408 | 425 | 429 | 500..))
     }
 
-    /// Whether this request's connection was already open, beside `other`, at the real time `then`.
-    /// That is the mark of a parallel worker, not of a retry.
-    fn was_beside(&self, other: Peer, then: Duration) -> bool {
-        self.peer.id != other.id && self.peer.opened < then
+    /// The real time at which its client set about it, as far as that can be seen.
+    fn begun(&self) -> Duration {
+        if self.caller.is_first { self.caller.peer.opened } else { self.entry.started }
+    }
+
+    /// Whether it came from `fetch`, which uses two connections in turn even for one caller.
+    fn takes_turns(&self) -> bool {
+        headers::find(&self.request.headers, &FETCH_MODE).is_some()
     }
 
     fn real_end(&self) -> Duration {
@@ -151,14 +228,6 @@ impl Seen<'_> {
     }
 }
 
-/// The notes about one request. A new one may push out the oldest.
-fn notes_for<V: Default>(notes: &mut Table<u64, V>, signature: u64) -> &mut V {
-    if notes.len() >= REMEMBERED && !notes.contains_key(&signature) {
-        notes.shift_remove_index(0);
-    }
-    notes.entry(signature).or_default()
-}
-
 pub fn hash(value: impl std::hash::Hash) -> u64 {
     foldhash::quality::FixedState::default().hash_one(value)
 }
@@ -176,7 +245,7 @@ impl Sandbox {
     }
 
     fn findings_after(&self, mut all: Findings) -> Findings {
-        self.accounts().iter().for_each(|account| all.absorb(&account.lock().audit.findings));
+        self.accounts().iter().for_each(|account| all.absorb(&account.findings()));
         all
     }
 }

@@ -1,152 +1,158 @@
 //! `retry_too_soon` and `no_backoff`: how long a client waits after a failure.
-//!
-//! Without an idempotency key, a parallel worker's first try looks like a hasty retry. So each
-//! failure waits in a queue for a patient repeat, and when every one has had its own, the findings
-//! that rested on appearances are withdrawn.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
-use super::{Evidence, Findings, REMEMBERED, Rule, Seen, hash, notes_for};
-use crate::kit::Table;
-use crate::sandbox::pipeline::Peer;
+use super::episode::{Episode, Reading, Retry, Sending};
+use super::{Findings, Rule};
 
 /// Timers may fire this much early.
 const SLACK: Duration = Duration::from_millis(20);
 /// A shorter wait is no backoff.
 const PAUSE: Duration = Duration::from_millis(50);
 const HASTY_RETRIES: usize = 3;
-/// How long past its `Retry-After` a failure waits for its repeat. A later one is a new request.
+/// How long past its wait a failure can still get a patient repeat. A later one is a new request.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-#[derive(Default)]
-pub struct Watch {
-    trails: Table<u64, Trail>,
+/// The kindest account of an episode: as many failures as possible were waited out and repeated,
+/// and whatever came sooner was another worker's.
+struct Patience {
+    /// For each sending: whether it is a failure that got no patient repeat.
+    is_left: Vec<bool>,
+    /// And whether it is the patient repeat of one.
+    is_repeat: Vec<bool>,
 }
 
-#[derive(Default)]
-struct Trail {
-    /// The subject of the findings that may yet be withdrawn.
-    episode: Option<u64>,
-    failures: VecDeque<Failure>,
-    /// The waits of the present run of hasty retries, each with the failure that it followed.
-    haste: Vec<(Duration, Evidence)>,
-}
-
-struct Failure {
-    key: Option<u64>,
-    peer: Peer,
-    ended: Duration,
-    real_end: Duration,
-    retry_after: Option<Duration>,
-    evidence: Evidence,
-}
-
-impl Failure {
-    fn is_waited_out(&self, at: Duration) -> bool {
-        at >= self.ended.saturating_add(self.retry_after.map_or(PAUSE, |wait| wait.saturating_sub(SLACK)))
+pub fn judge(episode: &Episode, reading: &Reading, findings: &mut Findings) {
+    too_soon(episode, reading, findings);
+    if Patience::of(episode, reading, |sending| sending.failed.then_some(PAUSE)).is_left.contains(&true) {
+        hasty_runs(episode, reading, findings);
+        hasty_crowd(episode, reading, findings);
     }
 }
 
-impl Watch {
-    pub fn observe(&mut self, seen: &Seen<'_>, findings: &mut Findings) {
-        if self.trails.is_empty() && !seen.failed() {
-            return;
-        }
-        let signature = seen.signature();
-        if let Some(trail) = self.trails.get_mut(&signature) {
-            trail.follow(seen, findings);
-            if trail.failures.is_empty() && !seen.failed() {
-                self.trails.swap_remove(&signature);
-            }
-        }
-        if seen.failed() {
-            let failures = &mut notes_for(&mut self.trails, signature).failures;
-            if failures.len() >= REMEMBERED {
-                failures.pop_front();
-            }
-            let advised = seen.entry.answer.as_ref().and_then(|answer| answer.retry_after);
-            failures.push_back(Failure {
-                key: seen.key.map(hash),
-                peer: seen.peer,
-                ended: seen.ended,
-                real_end: seen.real_end(),
-                retry_after: advised
-                    .filter(|seconds| *seconds > 0)
-                    .map(|seconds| Duration::from_secs(seconds.into())),
-                evidence: Evidence::of(seen.entry),
-            });
-        }
+fn too_soon(episode: &Episode, reading: &Reading, findings: &mut Findings) {
+    let due = |sending: &Sending| sending.retry_after.map(|wait| wait.saturating_sub(SLACK));
+    let Patience { is_left, is_repeat } = Patience::of(episode, reading, due);
+    // Workers that wait, retry and then give up leave only such retries unanswered.
+    let ran_out_of_tries = is_left.iter().zip(&is_repeat).all(|(left, repeat)| !left || *repeat);
+    let workers = is_repeat.iter().filter(|repeat| !**repeat).count();
+    let are_workers = ran_out_of_tries && episode.crowded && workers <= episode.connections();
+
+    let is_hasty =
+        |retry: &&Retry| due(&episode.sendings[retry.failure]).is_some_and(|due| wait(episode, retry) < due);
+    for retry @ &Retry { failure, repeat } in reading.retries.iter().filter(is_hasty) {
+        let (has_same_key, is_unexplained) =
+            (reading.key_before[repeat].is_some(), is_left[failure] || is_left[repeat]);
+        let is_sure = match has_same_key {
+            true if is_unexplained || reading.has_one_sender => true,
+            false if is_unexplained && !are_workers => reading.has_one_sender && !ran_out_of_tries,
+            // Where tries have run out, what is left unanswered is far from what came too soon.
+            false if is_left.contains(&true) && ran_out_of_tries && !are_workers => false,
+            _ => continue,
+        };
+        let message = format!(
+            "{} was sent again after {} ms, but Retry-After was {} s.",
+            episode.label(),
+            wait(episode, retry).as_millis(),
+            episode.sendings[failure].retry_after.unwrap_or_default().as_secs()
+        );
+        findings.raise(
+            episode.finding(Rule::RetryTooSoon, 0, message, &[failure, repeat]).doubted_unless(is_sure),
+        );
     }
 }
 
-impl Trail {
-    fn follow(&mut self, seen: &Seen<'_>, findings: &mut Findings) {
-        let (key, now) = (seen.key.map(hash), seen.arrived);
-        let waiting = self.failures.len();
-        self.failures
-            .retain(|old| now.saturating_sub(old.ended) < PATIENCE + old.retry_after.unwrap_or_default());
-        if self.failures.len() < waiting {
-            // A failure never got its patient repeat, so what has been found so far stands.
-            self.episode = None;
+/// Follows the retries of one sender, or of one key.
+fn hasty_runs(episode: &Episode, reading: &Reading, findings: &mut Findings) {
+    // The hasty retries in a row that led to each sending.
+    let mut runs = HashMap::<usize, Vec<Retry>>::new();
+    for retry in &reading.retries {
+        let is_followed = reading.has_one_sender || reading.key_before[retry.repeat].is_some();
+        if !is_followed || !is_at_once(episode, retry) {
+            continue;
         }
-        let episode = *self.episode.get_or_insert(seen.entry.id);
-        let before = |failure: &Failure| failure.ended <= now;
-        let same_key = |old: &Failure| key.is_some() && old.key == key && before(old);
-        let could_follow = |old: &Failure| before(old) && !seen.was_beside(old.peer, old.real_end);
-
-        if let Some(at) = self.failures.iter().rposition(same_key) {
-            // The key proves that this is a retry, so its findings have a subject of their own.
-            self.judge(at, seen, hash(key), findings);
-            self.failures.retain(|old| old.key != key);
-        } else if let Some(at) = self.failures.iter().position(|old| old.is_waited_out(now)) {
-            let newest = self.failures.len() - 1;
-            let on_its_connection =
-                self.failures[newest].peer.id == seen.peer.id && before(&self.failures[newest]);
-            self.judge(if on_its_connection { newest } else { at }, seen, episode, findings);
-            self.failures.remove(at);
-        } else if let Some(at) = self.failures.iter().rposition(could_follow) {
-            self.judge(at, seen, episode, findings);
-        }
-        if self.failures.is_empty() {
-            findings.withdraw(Rule::RetryTooSoon, episode);
-            findings.withdraw(Rule::NoBackoff, episode);
-        }
-    }
-
-    /// Judges `seen` as the retry of the failure at `at`.
-    fn judge(&mut self, at: usize, seen: &Seen<'_>, subject: u64, findings: &mut Findings) {
-        let failure = &self.failures[at];
-        let waited = seen.arrived.saturating_sub(failure.ended);
-        if failure.is_waited_out(seen.arrived) {
-            return self.haste.clear();
-        }
-        if let Some(advised) = failure.retry_after {
-            let (label, waited, advised) = (seen.label(), waited.as_millis(), advised.as_secs());
-            let message =
-                format!("{label} was sent again after {waited} ms, but Retry-After was {advised} s.");
-            let evidence = [failure.evidence.clone(), Evidence::of(seen.entry)];
-            return findings.raise(seen.finding(Rule::RetryTooSoon, subject, message, evidence));
-        }
-        self.haste.push((waited, failure.evidence.clone()));
-        if self.haste.len() >= HASTY_RETRIES {
+        let mut run = runs.remove(&retry.failure).unwrap_or_default();
+        run.push(*retry);
+        if run.len() == HASTY_RETRIES {
             // Short waits that double, as a test's own configuration may make them, are backoff.
-            let waits: Vec<Duration> = self.haste.iter().map(|(wait, _)| *wait).collect();
-            let growing = waits.windows(2).all(|pair| pair[1] >= pair[0] * 4 / 3 + Duration::from_millis(1));
-            if !growing {
-                let longest = waits.iter().max().unwrap_or(&waited).as_millis() + 1;
-                let message = format!(
-                    "{} failed and was retried {HASTY_RETRIES} times in a row, each within {longest} ms.",
-                    seen.label()
-                );
-                let evidence =
-                    self.haste.iter().map(|(_, failed)| failed.clone()).chain([Evidence::of(seen.entry)]);
-                findings.raise(seen.finding(Rule::NoBackoff, subject, message, evidence));
+            let grows = |pair: &[Retry]| {
+                wait(episode, &pair[1]) >= wait(episode, &pair[0]) * 4 / 3 + Duration::from_millis(1)
+            };
+            if !run.windows(2).all(grows) {
+                raise_no_backoff(episode, &run, findings);
             }
-            self.haste.remove(0);
+            run.remove(0);
         }
-        if !seen.failed() {
-            self.haste.clear();
+        runs.insert(retry.repeat, run);
+    }
+}
+
+/// Workers without keys cannot be followed one by one. But if they retried at once more often than
+/// there can be workers to share it out among, one of them did so three times.
+fn hasty_crowd(episode: &Episode, reading: &Reading, findings: &mut Findings) {
+    if reading.has_one_sender {
+        return;
+    }
+    let sendings = &episode.sendings;
+    let is_pause = |pair: &[Sending]| pair[1].arrived.saturating_sub(pair[0].ended) >= PAUSE;
+    let burst = sendings.windows(2).position(is_pause).map_or(sendings.len(), |before| before + 1);
+    let is_hasty = |retry: &Retry| {
+        retry.repeat < burst && reading.key_before[retry.repeat].is_none() && is_at_once(episode, retry)
+    };
+    let hasty: Vec<Retry> = reading.retries.iter().copied().filter(is_hasty).collect();
+    let successes = sendings.iter().filter(|sending| !sending.failed).count();
+    let workers = successes.max(sendings.len() - burst).max(episode.connections() - 1).max(1);
+    if hasty.len() >= HASTY_RETRIES * workers {
+        raise_no_backoff(episode, &hasty[..HASTY_RETRIES], findings);
+    }
+}
+
+fn raise_no_backoff(episode: &Episode, run: &[Retry], findings: &mut Findings) {
+    let longest = run.iter().map(|retry| wait(episode, retry)).max().unwrap_or_default().as_millis() + 1;
+    let message = format!(
+        "{} failed and was retried {HASTY_RETRIES} times in a row, each within {longest} ms.",
+        episode.label()
+    );
+    let shown: Vec<usize> =
+        run.iter().map(|retry| retry.failure).chain(run.last().map(|last| last.repeat)).collect();
+    findings.raise(episode.finding(Rule::NoBackoff, 0, message, &shown));
+}
+
+fn wait(episode: &Episode, retry: &Retry) -> Duration {
+    episode.sendings[retry.repeat].arrived.saturating_sub(episode.sendings[retry.failure].ended)
+}
+
+/// Haste after a `Retry-After` is the other rule's.
+fn is_at_once(episode: &Episode, retry: &Retry) -> bool {
+    episode.sendings[retry.failure].retry_after.is_none() && wait(episode, retry) < PAUSE
+}
+
+impl Patience {
+    /// `due` is the wait that a sending calls for, if it calls for one.
+    fn of(episode: &Episode, reading: &Reading, due: impl Fn(&Sending) -> Option<Duration>) -> Patience {
+        let sendings = &episode.sendings;
+        let ready =
+            |(at, sending): (usize, &Sending)| Some((sending.ended.saturating_add(due(sending)?), at));
+        let mut failures: Vec<(Duration, usize)> = sendings.iter().enumerate().filter_map(ready).collect();
+        failures.sort_unstable();
+
+        let mut patience =
+            Patience { is_left: vec![false; sendings.len()], is_repeat: vec![false; sendings.len()] };
+        let mut queues = HashMap::<Option<u64>, VecDeque<(Duration, usize)>>::new();
+        for (ready, failure) in failures {
+            patience.is_left[failure] = true;
+            queues.entry(reading.key_after[failure]).or_default().push_back((ready, failure));
         }
+        for (at, sending) in sendings.iter().enumerate() {
+            let Some(queue) = queues.get_mut(&reading.key_before[at]) else { continue };
+            while queue.pop_front_if(|(ready, _)| ready.saturating_add(PATIENCE) <= sending.arrived).is_some()
+            {
+            }
+            if let Some((_, failure)) = queue.pop_front_if(|(ready, _)| *ready <= sending.arrived) {
+                (patience.is_left[failure], patience.is_repeat[at]) = (false, true);
+            }
+        }
+        patience
     }
 }

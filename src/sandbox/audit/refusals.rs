@@ -1,28 +1,34 @@
 //! `retried_permanent_error`: the same refused request, again and again.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
-use super::{Evidence, Findings, MEMORY, Rule, Seen, hash, notes_for};
+use super::company::Company;
+use super::{Evidence, Findings, MEMORY, REMEMBERED, Rule, Seen, hash};
 use crate::kit::Table;
-use crate::sandbox::pipeline::Peer;
 
 const SENDINGS: usize = 3;
 
 #[derive(Default)]
 pub struct Watch {
     /// Since the account's last success. Tests that each provoke an error once have successes between.
-    streaks: Table<u64, Vec<Sending>>,
+    streaks: Table<u64, Streak>,
 }
 
-struct Sending {
-    peer: Peer,
+#[derive(Default)]
+struct Streak {
+    /// How many sendings could each have been the repeat of the one before.
+    length: usize,
+    /// Those that were used while the account had several senders.
+    connections: HashSet<u64>,
+    /// Of the last sending: in steady time, and in real time.
     ended: Duration,
     real_end: Duration,
-    evidence: Evidence,
+    latest: Vec<Evidence>,
 }
 
 impl Watch {
-    pub fn observe(&mut self, seen: &Seen<'_>, findings: &mut Findings) {
+    pub fn observe(&mut self, seen: &Seen<'_>, company: &Company, findings: &mut Findings) {
         let status = match seen.entry.status() {
             _ if seen.failed() => return,
             // Reading until something appears is polling.
@@ -33,22 +39,35 @@ impl Watch {
         };
         // Writes that race for one email have a key each, and all but one get a 409.
         let subject = hash((seen.signature(), seen.key.filter(|_| status == 409)));
-        let streak = notes_for(&mut self.streaks, subject);
-        match streak.last() {
-            Some(last) if last.ended > seen.arrived || seen.was_beside(last.peer, last.real_end) => return,
-            Some(last) if seen.arrived > last.ended.saturating_add(MEMORY) => streak.clear(),
-            _ => {}
+        if self.streaks.len() >= REMEMBERED && !self.streaks.contains_key(&subject) {
+            self.streaks.shift_remove_index(0);
         }
-        let evidence = Evidence::of(seen.entry);
-        streak.push(Sending { peer: seen.peer, ended: seen.ended, real_end: seen.real_end(), evidence });
-        if streak.len() >= SENDINGS {
+        let streak = self.streaks.entry(subject).or_default();
+        if seen.arrived > streak.ended.saturating_add(MEMORY) {
+            *streak = Streak::default();
+        }
+        if company.is_crowded(seen) && streak.connections.len() < REMEMBERED {
+            streak.connections.insert(seen.caller.peer.id);
+        }
+        if seen.begun() < streak.real_end {
+            return;
+        }
+        (streak.length, streak.ended, streak.real_end) = (streak.length + 1, seen.ended, seen.real_end());
+        streak.latest.drain(..streak.latest.len().saturating_sub(SENDINGS - 1));
+        streak.latest.push(Evidence::of(seen.entry));
+
+        // Each connection may be a worker that provokes the error once.
+        if streak.length >= SENDINGS.max(2 * streak.connections.len()) {
             let message = format!(
                 "{} was refused with {status} and sent again unchanged, {SENDINGS} times or more in all.",
                 seen.label()
             );
-            let evidence = streak.iter().map(|sending| sending.evidence.clone());
-            findings.raise(seen.finding(Rule::RetriedPermanentError, subject, message, evidence));
-            streak.remove(0);
+            findings.raise(seen.finding(
+                Rule::RetriedPermanentError,
+                subject,
+                message,
+                streak.latest.clone(),
+            ));
         }
     }
 }

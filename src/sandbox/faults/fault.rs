@@ -171,6 +171,10 @@ impl Fault {
         self.retry_after.or((status == 429).then_some(1))
     }
 
+    pub fn rolls_dice(&self) -> bool {
+        self.probability.is_some() || self.jitter_ms.is_some()
+    }
+
     pub fn delay(&self, dice: Draw) -> Duration {
         Duration::from_millis(self.delay_ms.unwrap_or(0) + dice.below(self.jitter_ms.unwrap_or(0) + 1))
     }

@@ -15,7 +15,11 @@ use crate::kit::ids::{Draw, Ids, Stream};
 use crate::kit::json::Fields;
 use crate::kit::limits::FAULT_RULES;
 use crate::kit::provider::Provider;
+use crate::kit::schema::retype;
 use crate::kit::violation::Violation;
+
+/// The highest that a fixture's rule can have.
+const LAST_NUMBER: u64 = 999_999_999;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Scope {
@@ -81,10 +85,10 @@ impl Tally {
         if !fault.matches(target) || fault.times.is_some_and(|times| self.hits >= times) {
             return None;
         }
-        self.matched += 1;
+        self.matched = self.matched.saturating_add(1);
         let dice = dice(self.matched);
         let fires = self.matched > fault.skip && fault.probability.is_none_or(|rate| dice.fraction() < rate);
-        self.hits += u64::from(fires);
+        self.hits = self.hits.saturating_add(fires.into());
         fires.then(|| (fault.clone(), dice))
     }
 }
@@ -101,6 +105,11 @@ impl Rules {
 
     /// Adds a fixture's rule: a spec, a fault, or a fault with the id and counts of a snapshot.
     pub fn import(&mut self, saved: &Value) -> Result<Value, Vec<Violation>> {
+        let mut saved = saved.clone();
+        if saved.is_object() {
+            ["Fault", "tally"].iter().for_each(|schema| retype(&mut saved, SCHEMAS.schema(schema)));
+        }
+        let saved = &saved;
         let Value::Object(fields) = saved else {
             let spec = saved.as_str().map_or_else(|| saved.to_string(), str::to_owned);
             return self.add(Fault::from_spec(&spec)?);
@@ -122,12 +131,35 @@ impl Rules {
             )]);
         }
         let free = |number: &u64| self.list.iter().all(|rule| rule.number != *number);
-        let number = number.filter(free).unwrap_or(self.last_number + 1);
+        let next = || (self.last_number + 1..=LAST_NUMBER).chain(1..).find(free);
+        let number = number.filter(free).or_else(next).unwrap_or_default();
         self.last_number = self.last_number.max(number);
         let rule = Rule { number, fault: Arc::new(fault), tally };
         let view = self.view(&rule, Some(tally));
         self.list.push(rule);
         Ok(view)
+    }
+
+    pub fn get(&self, number: u64) -> Option<&Arc<Fault>> {
+        self.list.iter().find(|rule| rule.number == number).map(|rule| &rule.fault)
+    }
+
+    /// The number of the last rule that was added, if that cannot be told from the rules that remain.
+    pub fn hidden_last_number(&self) -> Option<u64> {
+        Some(self.last_number).filter(|last| *last > 0 && self.get(*last).is_none())
+    }
+
+    pub fn continue_after(&mut self, number: Option<usize>) {
+        self.last_number = self.last_number.max(number.unwrap_or(0) as u64);
+    }
+
+    /// Whether the ids' seed decides what some rule does.
+    pub fn roll_dice(&self) -> bool {
+        self.list.iter().any(|rule| rule.fault.rolls_dice())
+    }
+
+    pub fn weight(&self) -> usize {
+        self.list.len() * (size_of::<Rule>() + size_of::<Fault>() + 128)
     }
 
     pub fn contains(&self, fault: &Fault) -> bool {
@@ -148,11 +180,18 @@ impl Rules {
             .collect()
     }
 
-    /// One account's counts for these global rules.
-    pub fn export_tallies(&self, tallies: &BTreeMap<u64, Tally>) -> Vec<Value> {
-        let counted = self.list.iter().filter_map(|rule| Some((rule.number, tallies.get(&rule.number)?)));
-        let view = |(number, tally): (u64, &Tally)| json!({"id": self.scope.id(number), "matched": tally.matched, "hits": tally.hits});
-        counted.map(view).collect()
+    /// One account's counts for these global rules. Where the rules are not saved beside them,
+    /// each says what its rule is, because another could come to have its id.
+    pub fn export_tallies(&self, tallies: &BTreeMap<u64, Tally>, stand_alone: bool) -> Vec<Value> {
+        let view = |rule: &Rule| {
+            let Tally { matched, hits } = tallies.get(&rule.number)?;
+            let mut view = json!({"id": self.scope.id(rule.number), "matched": matched, "hits": hits});
+            if stand_alone {
+                view["fault"] = rule.fault.to_string().into();
+            }
+            Some(view)
+        };
+        self.list.iter().filter_map(view).collect()
     }
 
     fn view(&self, rule: &Rule, tally: Option<Tally>) -> Value {
@@ -195,21 +234,24 @@ pub fn choose(
 impl Sandbox {
     pub fn change_global_faults<T>(&self, change: impl FnOnce(&mut Rules) -> T) -> T {
         let _one_writer = self.shared.write();
-        let mut rules = Rules::clone(&self.global_faults.load());
+        let mut rules = Rules::clone(&self.common.global_faults.load());
         let result = change(&mut rules);
-        self.global_faults.store(Arc::new(rules));
+        self.common.global_faults.store(Arc::new(rules));
         result
     }
 
     /// The global rules, each with its counts summed over all accounts.
     pub fn global_faults(&self) -> Vec<Value> {
-        let rules = self.global_faults.load();
+        let rules = self.common.global_faults.load();
         let mut sums: BTreeMap<u64, Tally> =
             rules.list.iter().map(|rule| (rule.number, Tally::default())).collect();
         for account in self.accounts_and_anonymous().iter().filter(|_| !rules.list.is_empty()) {
-            for (number, tally) in &account.lock().world.global_tallies {
+            for (number, tally) in &account.lock_unbuilt().world.global_tallies {
                 if let Some(sum) = sums.get_mut(number) {
-                    *sum = Tally { matched: sum.matched + tally.matched, hits: sum.hits + tally.hits };
+                    *sum = Tally {
+                        matched: sum.matched.saturating_add(tally.matched),
+                        hits: sum.hits.saturating_add(tally.hits),
+                    };
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! One request and what became of it.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use super::{Sent, mask};
 use crate::kit::call::Mode;
-use crate::kit::ids::Draw;
+use crate::kit::ids::{Draw, random_seed, stable_hash};
 use crate::kit::limits::JOURNAL_BODY_BYTES;
 use crate::kit::operation::{Operation, tidy_path};
 use crate::kit::provider::Provider;
@@ -63,8 +63,7 @@ impl Entry {
         if let Some(answer) = &mut answer
             && (answer.why.is_some() || answer.body.len() > JOURNAL_BODY_BYTES)
         {
-            answer.body =
-                Bytes::from(mask::string(&answer.body[..answer.body.len().min(JOURNAL_BODY_BYTES)]));
+            answer.body = Bytes::from(mask::string_up_to(JOURNAL_BODY_BYTES, &answer.body));
         }
         let (sent, fault) = (std::mem::take(&mut self.sent), self.fault.take());
         Entry { method: self.method.clone(), sent, fault, answer, ..*self }
@@ -82,7 +81,8 @@ impl Entry {
     pub fn path(&self) -> String {
         let url = self.sent.url();
         let path = tidy_path(url.split('?').next().unwrap_or_default());
-        split_prefix(&path).map_or(&*path, |(_, own)| own).to_owned()
+        let prefixed = split_prefix(&path).filter(|(provider, _)| Some(*provider) == self.provider);
+        prefixed.map_or(&*path, |(_, own)| own).to_owned()
     }
 
     pub fn status(&self) -> Option<u16> {
@@ -96,6 +96,14 @@ impl Entry {
     pub fn idempotency_key(&self) -> Option<String> {
         let name = self.provider?.replay.header.as_str();
         self.sent.headers().find_map(|(sent, value)| (sent == name).then(|| value.into_owned()))
+    }
+
+    /// What was masked could be found by trying every value against a plain digest, so then it has a secret key.
+    fn payload_digest(&self) -> Option<String> {
+        static KEY: LazyLock<u64> = LazyLock::new(random_seed);
+        let keyed = |fingerprint: u64| stable_hash([*KEY, fingerprint].map(u64::to_le_bytes).as_flattened());
+        let digest = self.fingerprint.map(|plain| if self.sent.is_whole() { plain } else { keyed(plain) })?;
+        Some(format!("{:08x}", digest >> 32))
     }
 
     /// The cause of a refusal or of a lost reply.
@@ -137,7 +145,7 @@ impl Entry {
             "body_bytes": self.sent.body_bytes,
             "request_id": self.request_id(),
             "idempotency_key": self.idempotency_key(),
-            "payload_digest": self.fingerprint.map(|fingerprint| format!("{:08x}", fingerprint >> 32)),
+            "payload_digest": self.payload_digest(),
             "status": self.status(),
             "outcome": self.outcome,
             "committed": self.committed,

@@ -81,6 +81,14 @@ impl Journal {
 }
 
 impl Sandbox {
+    /// How many requests are waiting for their body or for a fault to end.
+    pub fn requests_under_way(&self) -> usize {
+        let pending = |journal: &Journal| {
+            journal.entries.iter().filter(|entry| entry.outcome == Outcome::Pending).count()
+        };
+        self.accounts_and_anonymous().iter().map(|account| pending(&account.lock_unbuilt().journal)).sum()
+    }
+
     /// Enforces the overall caps by taking from the fullest journals, so that a noisy account
     /// pushes out only itself. It frees a tenth at a time, which keeps the scan of accounts rare.
     pub(super) fn trim_journals(&self) {
@@ -89,12 +97,13 @@ impl Sandbox {
                 || self.common.journal_bytes.total() > JOURNAL_BYTES_OVERALL / 10 * tenths
         };
         let Some(_trimming) = over(10).then(|| self.trimming.try_lock()).flatten() else { return };
-        let accounts = self.accounts_and_anonymous();
-        let claim = |index: usize| Some((accounts[index].lock().journal.claim()?, index));
+        let mut accounts = self.accounts_and_anonymous();
+        accounts.retain(|account| !account.is_busy());
+        let claim = |index: usize| Some((accounts[index].lock_unbuilt().journal.claim()?, index));
         let mut fullest: BinaryHeap<_> = (0..accounts.len()).filter_map(claim).collect();
         while over(9) {
             let Some((_, index)) = fullest.pop() else { break };
-            let journal = &mut accounts[index].lock().journal;
+            let journal = &mut accounts[index].lock_unbuilt().journal;
             journal.shed(journal.entries.len().saturating_sub(1), journal.bytes.get());
             journal.entries.shrink_to(2 * journal.entries.len());
             fullest.extend(journal.claim().map(|claim| (claim, index)));

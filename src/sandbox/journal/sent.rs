@@ -54,6 +54,12 @@ impl Sent {
         &self.text()[self.body_starts..]
     }
 
+    /// Whether the target and the body are here just as they were sent.
+    pub fn is_whole(&self) -> bool {
+        let is_masked = |text: &[u8]| memchr::memmem::find(text, mask::HIDDEN.as_bytes()).is_some();
+        self.body().len() == self.body_bytes && !is_masked(self.body()) && !is_masked(self.url().as_bytes())
+    }
+
     pub(super) fn weight(&self) -> usize {
         self.text().len()
     }
@@ -71,10 +77,16 @@ fn append_body(payload: &Payload<'_>, out: &mut Vec<u8>) {
     // Files are never kept, so of a multipart body the journal gets the decoded fields.
     let fields = payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok()));
     let body = fields.as_deref().unwrap_or(payload.body);
-    let kept = &body[..body.len().min(JOURNAL_BODY_BYTES)];
     // Masking reads text, and would miss a card number in UTF-16.
-    match memchr::memchr(0, kept) {
-        Some(_) => out.extend_from_slice(b"(binary data)"),
-        None => mask::text(kept, out),
+    let has_nul = memchr::memchr(0, &body[..body.len().min(JOURNAL_BODY_BYTES)]).is_some();
+    let starts_as_file =
+        [&b"%PDF"[..], b"\x89PNG", b"\xff\xd8\xff", b"GIF8"].iter().any(|magic| body.starts_with(magic));
+    if has_nul
+        || starts_as_file
+        || payload.content_type.starts_with("image/")
+        || payload.is("application/pdf")
+    {
+        return out.extend_from_slice(b"(binary data)");
     }
+    mask::text_up_to(JOURNAL_BODY_BYTES, body, out);
 }

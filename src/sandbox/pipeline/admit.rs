@@ -83,7 +83,7 @@ impl<'a> Exchange<'a> {
             })?;
         }
         let target = Target { provider, method: operation.method, path: self.route.path };
-        let global = self.sandbox.global_faults.load();
+        let global = self.sandbox.common.global_faults.load();
         let fired = faults::choose(requested, self.entry.request, &mut state.world, &global, &target);
         self.entry.fault = fired.as_ref().map(|(fault, _)| fault.clone());
         Ok(fired)

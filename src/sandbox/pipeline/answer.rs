@@ -46,8 +46,8 @@ impl Answer {
     }
 
     pub fn because(self, why: &str) -> Answer {
-        let short: String = why.chars().take(WHY_CHARS).collect();
-        Answer { why: Some(mask::string(short.as_bytes()).into()), ..self }
+        let length = why.char_indices().nth(WHY_CHARS).map_or(why.len(), |(at, _)| at);
+        Answer { why: Some(mask::string_up_to(length, why.as_bytes()).into()), ..self }
     }
 
     pub fn gateway(fault: &Fault) -> Answer {

@@ -26,8 +26,8 @@ pub fn authenticate(
         && let [mode, name, ..] = route.params().as_slice()
     {
         // A link makes no account: any web page can open one.
-        let holder = sandbox.accounts.get(&**name).map(|account| account.clone());
-        let unknown = || provider.refuse(Failure::UnknownRoute, "this link does not exist");
+        let holder = sandbox.known_account(name);
+        let unknown = || provider.refuse(Failure::UnknownRoute, "This link does not exist");
         return Ok((holder.ok_or_else(unknown)?, Mode::named(Some(mode))));
     }
     let key = (provider.keys.read)(&request.headers, access).map_err(|why| {

@@ -38,11 +38,17 @@ impl Exchange<'_> {
         self.commit_locked(work, &mut state, store)
     }
 
-    /// The other account that holds a record which this request uses.
+    /// The other account that lends a record which this request uses.
     fn lender<'w>(&self, work: &'w Work<'_>) -> Option<(&'w str, Arc<Account>)> {
-        let id = (work.provider.borrows)(work.decoded()?.as_ref().ok()?)?;
-        let holder = self.account.common.loans.get(id)?.upgrade()?;
-        (!Arc::ptr_eq(&holder, &self.account)).then_some((id, holder))
+        let id = work.provider.borrows?(work.decoded()?.as_ref().ok()?)?;
+        let lends = |holder: &Arc<Account>| {
+            let world = &holder.lock().world;
+            !world.secret_key_used
+                && world.store(work.provider, self.entry.mode).is_some_and(|store| store.holds(id))
+        };
+        let others =
+            self.account.common.loans.holders(id).into_iter().filter(|name| *name != self.account.name);
+        Some((id, others.filter_map(|name| self.sandbox.known_account(&name)).find(lends)?))
     }
 
     fn commit_locked(
@@ -58,11 +64,12 @@ impl Exchange<'_> {
         }
         let (now, mode, fingerprint) =
             (state.world.catch_up(), self.entry.mode, self.entry.fingerprint.unwrap_or_default());
+        let safe_fingerprint = || work.safe_fingerprint().unwrap_or(fingerprint);
         let label = work.label.as_ref().map_err(|why| provider.refuse(Failure::Sandbox(400), why))?;
         if let (Some(label), None | Some(Ok(_))) = (label, work.decoded())
             && let Some(first) = state.world.replays.get(label, now)
         {
-            if first.fingerprint != fingerprint {
+            if !first.is_repeated_by(fingerprint, safe_fingerprint) {
                 self.key_first_used_by = Some(first.entry);
                 let why = format!("this {} was already used for a different request", provider.replay.label);
                 return Err(provider.refuse(Failure::KeyReused, why));
@@ -75,7 +82,7 @@ impl Exchange<'_> {
         let request = Request {
             params: &params,
             input: work.input().as_ref().unwrap_or(&Tree::Null),
-            head: Some((self.request, self.peer.secure)),
+            head: Some((self.request, self.caller.peer.secure)),
             lender: lender.map(|store| store as &mut dyn Store),
         };
         let body = state.world.call(provider, mode, now, request, |store, call| {
@@ -86,7 +93,7 @@ impl Exchange<'_> {
                 checked.map_err(|faults| (provider.errors.invalid)(operation, faults))?;
             }
             if !matches!(operation.method, "GET" | "DELETE") {
-                let room = self.account.common.check_memory();
+                let room = self.account.common.check_memory(1);
                 room.map_err(|why| provider.refuse(Failure::Sandbox(507), why))?;
             }
             (operation.run)(store, call)
@@ -96,6 +103,7 @@ impl Exchange<'_> {
             let replay = Replay {
                 label: label.as_str().into(),
                 fingerprint,
+                safe_fingerprint: safe_fingerprint(),
                 spelling: work.spelling(),
                 status: operation.status,
                 body: body.clone(),
@@ -108,7 +116,7 @@ impl Exchange<'_> {
         if self.entry.committed {
             if operation.access == Access::Public && !state.world.secret_key_used {
                 let newest = state.world.store(provider, mode).and_then(|store| store.lendable().next());
-                newest.into_iter().for_each(|id| self.account.lend(id));
+                newest.into_iter().for_each(|id| self.account.common.loans.offer(id, &self.account.name));
             }
             self.account.settle(state);
         }

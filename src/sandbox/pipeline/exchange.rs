@@ -8,25 +8,26 @@ use bytes::Bytes;
 use hyper::header::{ALLOW, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
-use serde_json::json;
 
 use super::authenticate::authenticate;
-use super::{Answer, Peer, Route};
+use super::{Answer, Caller, Route};
 use crate::kit::call::Mode;
+use crate::kit::headers;
 use crate::kit::ids::Stream;
+use crate::kit::limits::MIB;
 use crate::kit::operation::Access;
-use crate::kit::refusal::{ErrorKind, Failure, Refusal};
-use crate::kit::{headers, json};
+use crate::kit::refusal::{ErrorKind, Failure, Refusal, own_error};
 use crate::sandbox::Sandbox;
 use crate::sandbox::account::Account;
 use crate::sandbox::clock::uptime;
 use crate::sandbox::journal::{Entry, Outcome, Sent};
+use crate::sandbox::threads::aside;
 
 pub struct Exchange<'a> {
     pub(super) sandbox: &'a Sandbox,
     pub(super) route: &'a Route<'a>,
     pub(super) request: &'a Parts,
-    pub(super) peer: Peer,
+    pub(super) caller: Caller<'a>,
     pub(super) account: Arc<Account>,
     pub(super) epoch: u64,
     /// It goes to the journal at the end, and a copy goes ahead of it before any wait.
@@ -36,6 +37,8 @@ pub struct Exchange<'a> {
     pub(super) key: Option<&'a [u8]>,
     /// The account's steady time on arrival.
     pub(super) arrived: Duration,
+    /// Whether its body, or the account that it searches, is large.
+    pub(super) is_slow: bool,
     pub(super) bad_key: Option<Refusal>,
     /// The journal's id for the request that first used this one's idempotency key, with another payload.
     pub(super) key_first_used_by: Option<u64>,
@@ -43,13 +46,13 @@ pub struct Exchange<'a> {
 
 impl<'a> Exchange<'a> {
     /// Authenticates a request and gives it its place in the journal, before its body has been read.
-    pub fn arrive(
+    pub async fn arrive(
         sandbox: &'a Sandbox,
         route: &'a Route<'a>,
         request: &'a Parts,
-        peer: Peer,
+        caller: Caller<'a>,
     ) -> Exchange<'a> {
-        let access = route.operation.map_or(Access::Secret, |operation| operation.access);
+        let access = route.access(&request.headers);
         let (account, mode, bad_key) =
             match route.provider.map(|one| authenticate(sandbox, one, access, route, request)) {
                 Some(Ok((account, mode))) => (account, mode, None),
@@ -58,9 +61,11 @@ impl<'a> Exchange<'a> {
         let key = route.provider.and_then(|one| headers::find(&request.headers, &one.replay.header));
         let started = uptime();
 
+        account.until_free().await;
         let mut state = account.lock();
         state.requests = state.requests.wrapping_add(1);
-        state.world.secret_key_used |= access == Access::Secret;
+        let lends = route.provider.is_some_and(|provider| provider.borrows.is_some());
+        state.world.secret_key_used |= lends && access == Access::Secret;
         let entry = Entry {
             id: sandbox.common.last_entry_id.fetch_add(1, Ordering::Relaxed) + 1,
             provider: route.provider,
@@ -82,12 +87,13 @@ impl<'a> Exchange<'a> {
         // An account that was retired a moment ago is in no epoch that can write.
         let (epoch, arrived) =
             (state.epoch.wrapping_sub(u64::from(state.is_retired())), state.steady(started));
+        let must_scan = route.operation.is_some_and(|operation| operation.scans) && state.weight() > MIB;
         drop(state);
         Exchange {
             sandbox,
             route,
             request,
-            peer,
+            caller,
             account,
             epoch,
             entry,
@@ -95,8 +101,25 @@ impl<'a> Exchange<'a> {
             key: key.map(HeaderValue::as_bytes).filter(|key| !key.is_empty()),
             arrived,
             bad_key,
+            is_slow: must_scan,
             key_first_used_by: None,
         }
+    }
+
+    /// Takes a step that needs the account, without holding up the other connections of this thread.
+    pub async fn step<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        if self.is_slow {
+            return Box::pin(self.slow_step(step)).await;
+        }
+        self.account.until_free().await;
+        step(self)
+    }
+
+    async fn slow_step<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        let account = self.account.clone();
+        let _turn = account.turn().await;
+        let _permit = account.common.slow_requests.acquire().await;
+        aside(|| step(self))
     }
 
     pub fn refusal(&self, refusal: &Refusal) -> Answer {
@@ -104,7 +127,7 @@ impl<'a> Exchange<'a> {
             Some(provider) => {
                 (provider.errors.envelope)(refusal, &self.entry.request_id().unwrap_or_default())
             }
-            None => json::render(&json!({"error": {"code": refusal.kind.code, "message": refusal.message}})),
+            None => own_error(refusal.kind.code, &refusal.message),
         };
         Answer::new(refusal.kind.status, body).because(&refusal.why)
     }

@@ -6,13 +6,12 @@
 mod admit;
 mod answer;
 mod authenticate;
+mod caller;
 mod commit;
 mod exchange;
 mod report;
 mod route;
 mod work;
-
-use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::future::poll_immediate;
@@ -20,23 +19,16 @@ use hyper::Response;
 use hyper::http::request::Parts;
 
 pub use self::answer::Answer;
+pub use self::caller::{Caller, Line, Peer};
 use self::exchange::Exchange;
 pub use self::route::{Route, split_prefix};
 use self::work::Work;
 use super::Sandbox;
 use super::faults::{Connection, Fault, Fired, When};
 use super::journal::Outcome;
+use crate::kit::limits::SMALL_BYTES;
 use crate::kit::provider::Provider;
 use crate::kit::refusal::Failure;
-
-/// The connection that a request came on.
-#[derive(Clone, Copy)]
-pub struct Peer {
-    pub id: u64,
-    /// When it was accepted, by [`super::clock::uptime`].
-    pub opened: Duration,
-    pub secure: bool,
-}
 
 /// Why a body could not be read.
 pub type BodyError = (Failure, String);
@@ -56,10 +48,10 @@ impl Sandbox {
         &self,
         route: &Route<'_>,
         request: &Parts,
-        peer: Peer,
+        caller: Caller<'_>,
         mut body: impl Future<Output = Result<Bytes, BodyError>> + Unpin,
     ) -> Reply {
-        let mut exchange = Exchange::arrive(self, route, request, peer);
+        let mut exchange = Exchange::arrive(self, route, request, caller).await;
         let body = match poll_immediate(&mut body).await {
             Some(whole) => whole,
             None => {
@@ -67,7 +59,8 @@ impl Sandbox {
                 body.await
             }
         };
-        let (work, fired) = match exchange.admit(&body) {
+        exchange.is_slow |= body.as_ref().is_ok_and(|body| body.len() > SMALL_BYTES);
+        let (work, fired) = match exchange.step(|exchange| exchange.admit(&body)).await {
             Ok(admitted) => admitted,
             Err(refused) => return Reply::Whole(exchange.reply(*refused, Outcome::Answered)),
         };
@@ -75,7 +68,7 @@ impl Sandbox {
             // Boxed, so that the many requests without a fault have a small future to move about.
             Some(fired) => Box::pin(play_out(&mut exchange, &work, fired)).await,
             None => {
-                let answer = exchange.commit(&work);
+                let answer = exchange.step(|exchange| exchange.commit(&work)).await;
                 Reply::Whole(exchange.reply(answer, Outcome::Answered))
             }
         }
@@ -84,11 +77,15 @@ impl Sandbox {
 
 /// Serves a request on which a fault has fired. The waits are outside the account's lock.
 async fn play_out(exchange: &mut Exchange<'_>, work: &Work<'_>, (fault, dice): Fired) -> Reply {
-    let committed = (fault.when == When::AfterCommit).then(|| exchange.commit(work));
+    let committed = match fault.when {
+        When::AfterCommit => Some(exchange.step(|exchange| exchange.commit(work)).await),
+        When::Before => None,
+    };
     let delay = fault.delay(dice);
     if !delay.is_zero() || fault.connection == Some(Connection::Hang) {
         exchange.pause();
         tokio::time::sleep(delay).await;
+        exchange.account.until_free().await;
     }
     match fault.connection {
         Some(Connection::Hang) => std::future::pending().await,
@@ -103,8 +100,10 @@ async fn play_out(exchange: &mut Exchange<'_>, work: &Work<'_>, (fault, dice): F
             Reply::Truncated(exchange.reply(Answer { faulted: true, ..whole }, Outcome::Truncated))
         }
         None => {
-            let answer = injected(exchange, &fault, work.provider).or(committed);
-            let answer = answer.unwrap_or_else(|| exchange.commit(work));
+            let answer = match injected(exchange, &fault, work.provider).or(committed) {
+                Some(answer) => answer,
+                None => exchange.step(|exchange| exchange.commit(work)).await,
+            };
             Reply::Whole(exchange.reply(answer, Outcome::Answered))
         }
     }

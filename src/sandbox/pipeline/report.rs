@@ -5,6 +5,7 @@ use hyper::header::HeaderName;
 use super::exchange::Exchange;
 use crate::kit::headers;
 use crate::kit::operation::Access;
+use crate::sandbox::Happening;
 use crate::sandbox::account::State;
 use crate::sandbox::audit::Seen;
 use crate::sandbox::clock::uptime;
@@ -41,9 +42,7 @@ impl Exchange<'_> {
     pub fn finish(&mut self, outcome: Outcome) {
         self.entry.outcome = outcome;
         self.entry.duration = uptime().saturating_sub(self.entry.started);
-        if let Some(observer) = &self.sandbox.config().observer {
-            observer(&self.account.name, &self.entry);
-        }
+        self.sandbox.config().tell(&self.account.name, Happening::Request(&self.entry));
         let mut state = self.account.lock();
         if let Some(seen) = self.seen(&state) {
             let State { audit, journal, .. } = &mut *state;
@@ -69,7 +68,7 @@ impl Exchange<'_> {
             entry: &self.entry,
             request: self.request,
             key: self.key,
-            peer: self.peer,
+            caller: self.caller,
             arrived: self.arrived,
             ended: state.steady(self.entry.started + self.entry.duration),
         })

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::kit::call::Mode;
 use crate::kit::decode::Payload;
-use crate::kit::fingerprint::fingerprint;
+use crate::kit::fingerprint::{fingerprint, safe_fingerprint};
 use crate::kit::limits::IDEMPOTENCY_KEY_CHARS;
 use crate::kit::operation::{Idempotency, Operation};
 use crate::kit::provider::Provider;
@@ -57,6 +57,11 @@ impl<'a> Work<'a> {
                 fingerprint(&target, &Tree::from(&json!([content_type, String::from_utf8_lossy(body)])))
             }
         }
+    }
+
+    /// The fingerprint that may be saved, if that is another.
+    pub fn safe_fingerprint(&self) -> Option<u64> {
+        safe_fingerprint(&[self.operation.method, self.path], self.input().as_ref().ok()?)
     }
 
     /// The same for two requests that are spelled the same, as a retry and its first attempt

@@ -1,19 +1,23 @@
 //! Webhooks: registering an endpoint here, and sending to it in the modules below.
 
+mod attempt;
 mod courier;
 mod send;
 mod target;
+mod trust;
 
 use serde_json::Value;
 
+pub use self::attempt::Attempted;
 pub(super) use self::courier::Courier;
 use self::target::Target;
 pub use self::target::loopback_addresses;
+use super::Sandbox;
 use super::world::World;
 use crate::kit::call::Mode;
 use crate::kit::json::Fields;
 use crate::kit::limits::WEBHOOK_ENDPOINTS;
-use crate::kit::outbox::Endpoint;
+use crate::kit::outbox::{Endpoint, Outbox, Status};
 use crate::kit::violation::Violation;
 use crate::providers;
 
@@ -36,8 +40,10 @@ pub fn register(world: &mut World, fields: &Value, allowed_hosts: &[String]) -> 
         ));
     }
     let given = |name| fields.text(name).map(str::to_owned);
+    let mut new_ids = std::iter::repeat_with(|| format!("endpoint_{}", world.ids.draw().hex(12)));
+    let id = given("id").or_else(|| new_ids.find(|id| world.outbox.endpoint(id).is_none()));
     let endpoint = Endpoint {
-        id: given("id").unwrap_or_else(|| format!("endpoint_{}", world.ids.draw().hex(12))),
+        id: id.unwrap_or_default(),
         provider: provider.name,
         mode: Mode::named(fields.text("mode")),
         url: url.to_owned(),
@@ -48,4 +54,16 @@ pub fn register(world: &mut World, fields: &Value, allowed_hosts: &[String]) -> 
     };
     world.outbox.endpoints.push(endpoint.clone());
     Ok(endpoint)
+}
+
+impl Sandbox {
+    /// How many deliveries have had no attempt to its end, or found the queue full of such.
+    pub fn unsent_webhooks(&self) -> usize {
+        let unsent = |outbox: &Outbox| {
+            let untried =
+                outbox.deliveries().iter().filter(|one| one.status == Status::Pending && one.attempts == 0);
+            untried.count() + outbox.turned_away
+        };
+        self.accounts().iter().map(|account| unsent(&account.lock_unbuilt().world.outbox)).sum()
+    }
 }

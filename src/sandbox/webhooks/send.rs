@@ -2,7 +2,6 @@
 
 use std::error::Error;
 use std::net::SocketAddr;
-use std::sync::{Arc, LazyLock};
 
 use bytes::Bytes;
 use http_body_util::Full;
@@ -11,28 +10,17 @@ use hyper::header::{CONNECTION, CONTENT_TYPE, HOST, USER_AGENT};
 use hyper_util::rt::TokioIo;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
-use tokio_rustls::TlsConnector;
-use tokio_rustls::rustls::pki_types::ServerName;
-use tokio_rustls::rustls::{self, ClientConfig, RootCertStore};
 
 use super::target::Target;
-use crate::kit::sign::tls_provider;
+use super::trust;
 
 type Failure = Box<dyn Error + Send + Sync>;
 
-/// Trusts the system's roots, or those in `SSL_CERT_FILE`.
-static TLS: LazyLock<Result<TlsConnector, rustls::Error>> = LazyLock::new(|| {
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-    let builder = ClientConfig::builder_with_provider(tls_provider());
-    let config =
-        builder.with_safe_default_protocol_versions()?.with_root_certificates(roots).with_no_client_auth();
-    Ok(Arc::new(config).into())
-});
-
 /// Returns the receiver's status. Its body is not read.
 pub async fn post(target: &Target, headers: Vec<(&'static str, String)>, body: &str) -> Result<u16, Failure> {
-    let mut request = Request::post(target.uri.path_and_query().map_or("/", |path| path.as_str()))
+    // A URL may go straight from its host to its query, but a request may not.
+    let query = target.uri.query().map_or_else(String::new, |query| format!("?{query}"));
+    let mut request = Request::post(format!("{}{query}", target.uri.path()))
         .header(HOST, target.uri.authority().map_or("", |authority| authority.as_str()))
         .header(USER_AGENT, concat!("paydouble/", env!("CARGO_PKG_VERSION")))
         .header(CONNECTION, "close")
@@ -49,8 +37,7 @@ pub async fn post(target: &Target, headers: Vec<(&'static str, String)>, body: &
         addresses => TcpStream::connect(addresses).await?,
     };
     if target.secure {
-        exchange(TLS.clone()?.connect(ServerName::try_from(target.host.clone())?, stream).await?, request)
-            .await
+        exchange(trust::connect(&target.host, stream).await?, request).await
     } else {
         exchange(stream, request).await
     }

@@ -39,6 +39,12 @@ pub fn check(method: &str, target: &str, reply: &Reply) {
     else {
         return;
     };
+    // A key that has strayed is refused in its own provider's envelope.
+    if reply.text.contains("That path leads to")
+        || path.starts_with("/_sandbox") && reply.text.contains("does not serve")
+    {
+        return;
+    }
     let fits = |pattern: &str| {
         let (wanted, sent): (Vec<_>, Vec<_>) = (pattern.split('/').collect(), own_path.split('/').collect());
         wanted.len() == sent.len()

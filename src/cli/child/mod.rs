@@ -1,0 +1,47 @@
+//! The command of `paydouble run`: its environment, its signals, and the end of all that it started.
+
+mod environment;
+#[cfg(unix)]
+mod family;
+#[cfg(unix)]
+mod unix;
+// Built with the tests on Unix too, which is the only place where it is checked.
+#[cfg(any(test, not(unix)))]
+#[cfg_attr(unix, expect(dead_code))]
+mod windows;
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, ErrorKind};
+
+pub use self::environment::inherited_proxy;
+#[cfg(unix)]
+pub use self::unix::{supervise, watch};
+#[cfg(not(unix))]
+pub use self::windows::{supervise, watch};
+use super::warn;
+
+pub struct Job<'a> {
+    program: &'a OsStr,
+    arguments: &'a [OsString],
+    variables: Vec<(String, String)>,
+}
+
+impl<'a> Job<'a> {
+    /// A command line, to be run against the sandbox at `url`.
+    pub fn new(command: &'a [OsString], url: &str) -> Result<Job<'a>, String> {
+        let [program, arguments @ ..] = command else { return Err("give a command after --".to_owned()) };
+        Ok(Job { program, arguments, variables: environment::variables(url) })
+    }
+
+    fn command(&self, program: &OsStr) -> std::process::Command {
+        let mut command = std::process::Command::new(program);
+        command.args(self.arguments).envs(self.variables.iter().cloned());
+        command
+    }
+
+    /// Says so, and returns the code that a shell would.
+    fn cannot_start(&self, error: &io::Error) -> u8 {
+        warn(&format!("error: cannot run {}: {error}", self.program.display()));
+        if error.kind() == ErrorKind::NotFound { 127 } else { 126 }
+    }
+}

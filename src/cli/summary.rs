@@ -1,0 +1,186 @@
+//! What reached the sandbox during a run. An audit without findings means little without this.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use serde::Serialize;
+
+use super::child::inherited_proxy;
+use super::{one_line, plural};
+use crate::kit::Table;
+use crate::kit::outbox::Status;
+use crate::kit::violation::shorten;
+use crate::sandbox::journal::Entry;
+use crate::sandbox::webhooks::Attempted;
+use crate::sandbox::{Happening, Observer, Sandbox};
+
+/// How many routes, and how many kinds of failed webhook, are kept and how many are printed.
+const KEPT: usize = 1_000;
+const PRINTED: usize = 20;
+/// How many failed deliveries are followed in case a retry succeeds.
+const FOLLOWED: usize = 10_000;
+
+/// Counts as things happen, so resets and the journal's caps take nothing away.
+#[derive(Clone, Default)]
+pub struct Tally(Arc<Mutex<Counts>>);
+
+#[derive(Default)]
+struct Counts {
+    requests: usize,
+    successes: usize,
+    unserved: Table<Route, usize>,
+    failed: Table<Failure, usize>,
+    /// By account and delivery: the place in `failed` of its last attempt.
+    retrying: Table<(String, String), usize>,
+}
+
+#[derive(Serialize)]
+pub struct Summary {
+    pub requests: usize,
+    #[serde(skip)]
+    successes: usize,
+    unserved: Vec<Counted<Route>>,
+    failed_webhooks: Vec<Counted<Failure>>,
+    /// Deliveries whose first attempt had not ended when the command did, or for which there was no room.
+    unsent_webhooks: usize,
+}
+
+#[derive(PartialEq, Eq, Hash, Serialize)]
+struct Route {
+    provider: Option<&'static str>,
+    method: String,
+    path: String,
+}
+
+#[derive(PartialEq, Eq, Hash, Serialize)]
+struct Failure {
+    provider: String,
+    event: String,
+    url: String,
+    error: String,
+}
+
+#[derive(Serialize)]
+struct Counted<T> {
+    #[serde(flatten)]
+    what: T,
+    count: usize,
+}
+
+impl Tally {
+    pub fn observer(&self) -> Observer {
+        let counts = self.0.clone();
+        Box::new(move |account, happening| match happening {
+            Happening::Request(entry) => counts.lock().request(entry),
+            Happening::Webhook(attempted) => counts.lock().webhook(account, attempted),
+        })
+    }
+
+    pub fn summary(&self, sandbox: &Sandbox) -> Summary {
+        let (waiting, unsent_webhooks) = (sandbox.requests_under_way(), sandbox.unsent_webhooks());
+        let Counts { requests, successes, unserved, failed, .. } = std::mem::take(&mut *self.0.lock());
+        Summary {
+            requests: requests + waiting,
+            successes,
+            unserved: counted(unserved),
+            failed_webhooks: counted(failed),
+            unsent_webhooks,
+        }
+    }
+}
+
+impl Counts {
+    fn request(&mut self, entry: &Entry) {
+        self.requests += 1;
+        self.successes += usize::from(entry.status().is_some_and(|status| status < 400));
+        if entry.operation.is_none() {
+            let provider = entry.provider.map(|provider| provider.name);
+            let route =
+                Route { provider, method: shorten(entry.method.as_str()), path: shorten(&entry.path()) };
+            count(&mut self.unserved, route);
+        }
+    }
+
+    /// A delivery counts as failed for as long as its last attempt has.
+    fn webhook(&mut self, account: &str, Attempted { delivery, url, bad_signature, .. }: &Attempted<'_>) {
+        let id = (account.to_owned(), delivery.id.clone());
+        if let Some(earlier) = self
+            .retrying
+            .swap_remove(&id)
+            .filter(|_| delivery.attempts > 1 || delivery.status == Status::Succeeded)
+        {
+            self.failed[earlier] -= 1;
+        }
+        let is_rightly_refused = *bad_signature && matches!(delivery.last_response_status, Some(400..500));
+        let Some(error) = delivery.last_error.clone().filter(|_| !is_rightly_refused) else { return };
+        let failure = Failure {
+            provider: delivery.provider.clone(),
+            event: delivery.event.clone(),
+            url: url.clone(),
+            error,
+        };
+        if let Some(place) = count(&mut self.failed, failure).filter(|_| self.retrying.len() < FOLLOWED) {
+            self.retrying.insert(id, place);
+        }
+    }
+}
+
+/// Returns its place, if there was room for it.
+fn count<T: std::hash::Hash + Eq>(counts: &mut Table<T, usize>, what: T) -> Option<usize> {
+    if counts.len() >= KEPT && !counts.contains_key(&what) {
+        return None;
+    }
+    let entry = counts.entry(what);
+    let place = entry.index();
+    *entry.or_default() += 1;
+    Some(place)
+}
+
+fn counted<T>(counts: Table<T, usize>) -> Vec<Counted<T>> {
+    counts.into_iter().filter(|(_, count)| *count > 0).map(|(what, count)| Counted { what, count }).collect()
+}
+
+impl Summary {
+    pub fn text(&self) -> String {
+        let mut lines = vec![format!("paydouble: {}", plural(self.requests, "request"))];
+        if self.requests == 0 {
+            lines.push(
+                "warning: no request reached the sandbox, so nothing was tested against it or audited"
+                    .to_owned(),
+            );
+            lines.push(
+                "  fix: take the base URL from PAYDOUBLE_URL, or from PAYDOUBLE_0GATE_URL and the like"
+                    .to_owned(),
+            );
+            lines.extend(inherited_proxy().map(|name| {
+                format!("  note: {name} is set, and some clients use it whatever no_proxy says")
+            }));
+        } else if self.successes == 0 {
+            lines.push("warning: no request succeeded; --log text shows why".to_owned());
+        }
+        let routes = |count| format!("{} not served", plural(count, "route"));
+        list(&mut lines, routes(self.unserved.len()), &self.unserved, |Route { provider, method, path }| {
+            format!("{method} {path} ({})", provider.unwrap_or("no provider"))
+        });
+        let failed = self.failed_webhooks.iter().map(|failure| failure.count).sum();
+        list(&mut lines, format!("{} failed", plural(failed, "webhook")), &self.failed_webhooks, |failure| {
+            format!("{} ({}) to {}: {}", failure.event, failure.provider, failure.url, failure.error)
+        });
+        if self.unsent_webhooks > 0 {
+            lines.push(format!(
+                "warning: {} had not been delivered when the command ended",
+                plural(self.unsent_webhooks, "webhook")
+            ));
+        }
+        lines.iter().map(|line| one_line(line)).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn list<T>(lines: &mut Vec<String>, heading: String, items: &[Counted<T>], describe: impl Fn(&T) -> String) {
+    lines.extend((!items.is_empty()).then(|| format!("warning: {heading}")));
+    for Counted { what, count } in items.iter().take(PRINTED) {
+        let times = if *count > 1 { format!(", {count} times") } else { String::new() };
+        lines.push(format!("  {}{times}", describe(what)));
+    }
+    lines.extend((items.len() > PRINTED).then(|| format!("  and {} more", items.len() - PRINTED)));
+}

@@ -1,0 +1,223 @@
+//! Keeps secrets out of the journal and the log.
+//!
+//! It works on text, not on parsed values, because a body that fails to parse can hold a card
+//! number too. The text is searched as it stands, and again with each layer of escapes undone, so
+//! JSON within JSON or within a form needs no rules of its own.
+
+mod fields;
+mod layer;
+mod numbers;
+
+use std::ops::Range;
+
+use self::layer::Layer;
+use crate::kit::secrets::is_secret_name;
+use crate::sandbox::keys;
+
+pub const HIDDEN: &str = "***";
+/// How many times over text may have been escaped.
+const LAYERS: usize = 4;
+/// Enough past a cut to see the whole of a card number that it would split.
+const OVERLAP: usize = 256;
+
+/// A stretch of text that is a secret.
+struct Secret {
+    at: Range<usize>,
+    /// Whether it is a JSON value without quotes, which its replacement then needs.
+    is_bare: bool,
+}
+
+impl From<Range<usize>> for Secret {
+    fn from(at: Range<usize>) -> Secret {
+        Secret { at, is_bare: false }
+    }
+}
+
+/// Appends a header's value. Of a credential, only the scheme and the key's prefix remain.
+pub fn header(name: &str, value: &[u8], out: &mut Vec<u8>) {
+    if matches!(
+        name,
+        "host" | "accept" | "accept-encoding" | "connection" | "content-length" | "content-type"
+    ) {
+        return out.extend_from_slice(value);
+    }
+    let credential = matches!(name, "authorization" | "proxy-authorization" | "cookie")
+        || name.ends_with("-token")
+        || name.ends_with("-key") && !name.ends_with("idempotency-key")
+        || is_secret_name(name.as_bytes());
+    if !credential {
+        return text(value, out);
+    }
+    let value = std::str::from_utf8(value).unwrap_or_default();
+    let key = ["Bearer ", "Basic "].iter().find_map(|scheme| value.strip_prefix(scheme)).unwrap_or(value);
+    let tail = keys::split(key).map_or(key, |(tail, _)| tail);
+    out.extend_from_slice(&value.as_bytes()[..value.len() - tail.len()]);
+    out.extend_from_slice(HIDDEN.as_bytes());
+}
+
+pub fn string(input: &[u8]) -> String {
+    string_up_to(input.len(), input)
+}
+
+pub fn string_up_to(most: usize, input: &[u8]) -> String {
+    let mut masked = Vec::with_capacity(input.len().min(most));
+    text_up_to(most, input, &mut masked);
+    String::from_utf8_lossy(&masked).into_owned()
+}
+
+/// Appends `input`, less the values of secret fields, card numbers, uploads and real-looking keys.
+pub fn text(input: &[u8], out: &mut Vec<u8>) {
+    text_up_to(input.len(), input, out);
+}
+
+/// The same for the first `most` bytes of `input`.
+pub fn text_up_to(most: usize, input: &[u8], out: &mut Vec<u8>) {
+    let kept = &input[..input.len().min(most)];
+    let mut copied = 0;
+    for Secret { at, is_bare } in find_in_all_layers(&input[..input.len().min(most + OVERLAP)]) {
+        if (copied..kept.len()).contains(&at.start) {
+            let quote: &[u8] = if is_bare { b"\"" } else { b"" };
+            [&kept[copied..at.start], quote, HIDDEN.as_bytes(), quote]
+                .iter()
+                .for_each(|part| out.extend_from_slice(part));
+        }
+        if at.start < kept.len() {
+            copied = copied.max(at.end);
+        }
+    }
+    out.extend_from_slice(kept.get(copied..).unwrap_or_default());
+}
+
+/// In order of their starts. They may overlap.
+fn find_in_all_layers(input: &[u8]) -> Vec<Secret> {
+    let mut secrets = find(input);
+    for layer in std::iter::successors(Layer::under(input), Layer::next).take(LAYERS) {
+        secrets
+            .extend(find(&layer.text).into_iter().map(|secret| Secret::from(layer.in_original(secret.at))));
+    }
+    secrets.sort_by_key(|secret| (secret.at.start, !secret.is_bare));
+    secrets
+}
+
+fn find(text: &[u8]) -> Vec<Secret> {
+    let (mut secrets, mut at) = (Vec::from_iter(fields::encoded_files(text)), 0);
+    while let Some(&byte) = text.get(at) {
+        let (secret, next) = match byte {
+            b'0'..=b'9' => (numbers::at(text, at), at + numbers::digits(&text[at..])),
+            b':' | b'=' => (fields::value_after(text, at), at + 1),
+            b'_' => (key_around(text, at), at + 1),
+            // The digits of an escape are no part of what follows it.
+            b'%' | b'\\' => (None, at + layer::escape(&text[at..]).map_or(1, |(_, length)| length)),
+            _ => {
+                at += 1;
+                continue;
+            }
+        };
+        at = secret.as_ref().map_or(next, |secret| secret.at.end.max(next));
+        secrets.extend(secret.filter(|secret| !secret.at.is_empty()));
+    }
+    secrets
+}
+
+/// The part after its prefix of a real-looking key whose first underscore is at `underscore`.
+fn key_around(text: &[u8], underscore: usize) -> Option<Secret> {
+    const LONGEST: usize = 256;
+    let letters =
+        text[..underscore].iter().rev().take_while(|byte| byte.is_ascii_lowercase()).take(6).count();
+    let start = underscore - letters;
+    if !matches!(text[start], b's' | b'p' | b'w' | b'g') {
+        return None;
+    }
+    let length = text[start..]
+        .iter()
+        .take(LONGEST)
+        .take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_')
+        .count();
+    let word = str::from_utf8(&text[start..start + length]).ok()?;
+    let tail = keys::split(word)
+        .map(|(tail, _)| tail)
+        .or(word.strip_prefix("whsec_"))
+        .or(word.strip_prefix("gsec_"))?;
+    keys::may_be_secret(tail).then(|| (start + length - tail.len()..start + length).into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn secrets_go_and_the_rest_stays() {
+        for (sent, kept) in [
+            (
+                r#"{"card":{"number" : "4242 4242","security_code":123}}"#,
+                r#"{"card":{"number" : "***","security_code":"***"}}"#,
+            ),
+            (
+                "card%5Bnumber%5D=1&card[security_code][]=2&a=b",
+                "card%5Bnumber%5D=***&card[security_code][]=***&a=b",
+            ),
+            (
+                r#"{'bvn': '22345678901', "TaxIdentificationNumber":"1\"2"#,
+                r#"{'bvn': '***', "TaxIdentificationNumber":"***"#,
+            ),
+            ("note=pay+by%204242424242424242.", "note=pay+by%20***4242."),
+            ("q=visa+4242+4242+4242+4242+987", "q=visa+***4242+987"),
+            (r#"{"a":"amex\n3782-822463-10005"}"#, r#"{"a":"amex\n***0005"}"#),
+            (r#""{\"cvv\":\"987\",\"b\":1}""#, r#""{\"cvv\":\"***\",\"b\":1}""#),
+            ("card=%7B%22cvc%22%3A+987%7D&a=1", "card=%7B%22cvc%22%3A+***%7D&a=1"),
+            (r#"{"bvn":["22345678901"],"b":2}"#, r#"{"bvn":"***","b":2}"#),
+            ("my BVN is 223 4567 8901, <cvv>987</cvv>", "my BVN is ***, <cvv>***</cvv>"),
+            (
+                r#"{"a":"data:image\/png;base64,U0VM\nRklF","b":1}"#,
+                r#"{"a":"data:image\/png;base64,***","b":1}"#,
+            ),
+            (r#"{"image_front":"U0VMRklF"}"#, r#"{"image_front":"***"}"#),
+            (
+                "sk_live_0123456789abcdefXYZ sk_test_a_long_but_harmless_name",
+                "sk_live_*** sk_test_a_long_but_harmless_name",
+            ),
+        ] {
+            assert_eq!(string(sent.as_bytes()), kept);
+        }
+        for harmless in [
+            r#"{"phone_number":"+4242424242422","taxIdentificationNumberType":"ssn","at":1767605400006}"#,
+            r#"{"image_url":"https://example.com/a.jpg","file":"a.pdf","bvn":null,"at":"2026-01-05 09:30:00"}"#,
+            "phone=%2B4242424242422&security_code_check=true",
+            "/v2/customer/customer_ab4242424242424242cdef0123456789",
+            "42424242-4242-4242-8242-424242424242",
+        ] {
+            assert_eq!(string(harmless.as_bytes()), harmless);
+        }
+    }
+
+    #[test]
+    fn a_cut_leaves_no_part_of_a_card_number() {
+        for most in 6..=17 {
+            assert_eq!(string_up_to(most, b"visa 4242424242424242"), "visa ***");
+        }
+    }
+
+    #[test]
+    fn a_secret_is_hidden_under_any_escaping_and_among_any_text() {
+        let noise =
+            ["\"", "\\", "%", "%2", "=", ":", "_", "&", " ", "[", "{", "'", "é", "data:", "file", "x"];
+        let mut dice = fastrand::Rng::with_seed(6);
+        for _ in 0..5_000 {
+            let (plain, secret) = *dice
+                .choice(&[
+                    ("visa 4012 8888 8888 1881", "8888"),
+                    ("visa\t4012888888881881", "8888"),
+                    (r#"{"security_code": "987"}"#, "987"),
+                    ("bvn=22345678901", "4567"),
+                ])
+                .unwrap();
+            let escaped = (0..dice.usize(..4)).fold(plain.to_owned(), |text, _| match dice.bool() {
+                true => serde_json::json!({"a": text}).to_string(),
+                false => form_urlencoded::Serializer::new(String::new()).append_pair("a", &text).finish(),
+            });
+            let mut any = || (0..dice.usize(..6)).map(|_| dice.choice(noise).unwrap()).collect::<String>();
+            let sent = format!("{}\n{escaped}\n{}", any(), any());
+            assert!(!string(sent.as_bytes()).contains(secret), "{sent}");
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Numbers that are secrets: a card's wherever it stands, and any that follows a secret's name.
+
+use super::Secret;
+use crate::kit::luhn::is_card_number;
+use crate::kit::secrets::has_secret_ending;
+
+/// The secret that starts with the digit at `start`, if one does.
+pub fn at(text: &[u8], start: usize) -> Option<Secret> {
+    if digits(&text[start..]) < 3 {
+        return None;
+    }
+    if follows_secret_name(&text[..start]) {
+        return groups(text, start).last().map(|last| (start..last.end).into());
+    }
+    card_end(text, start).map(|end| (start..end - 4).into())
+}
+
+pub fn digits(text: &[u8]) -> usize {
+    text.iter().take_while(|byte| byte.is_ascii_digit()).count()
+}
+
+/// The runs of digits from `start` on that only spaces, dashes and the like come between.
+fn groups(text: &[u8], start: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let run = |from: usize| Some(from..from + digits(&text[from..])).filter(|run| !run.is_empty());
+    std::iter::successors(run(start), move |before| {
+        // A form's space is a plus, and any other character beyond ASCII may be some kind of space or dash.
+        let is_gap = |byte: &&u8| byte.is_ascii_whitespace() || b"-+._".contains(byte) || !byte.is_ascii();
+        run(before.end + text[before.end..].iter().take_while(is_gap).take(3).count())
+    })
+}
+
+/// Where the card number ends that starts at `start`, whole or in groups as they are printed.
+fn card_end(text: &[u8], start: usize) -> Option<usize> {
+    // A millisecond timestamp starts with 1, and no card does.
+    if text[start] < b'2' {
+        return None;
+    }
+    let (mut number, mut length, mut end) = ([0; 19], 0, None);
+    for group in groups(text, start) {
+        let Some(room) = number.get_mut(length..length + group.len()) else { break };
+        room.copy_from_slice(&text[group.clone()]);
+        length += group.len();
+        // Of a number and a security code after it, both could pass.
+        if is_card_number(&number[..length]) && end.is_none_or(|_| length == 16) {
+            end = Some(group.end);
+        }
+        if group.len() < 4 {
+            break;
+        }
+    }
+    end.filter(|end| !is_phone_number(text, start, *end) && !is_within_id(text, start, *end))
+}
+
+/// A plus before it may also be a form's space. No country code that starts with 3 has numbers this long.
+fn is_phone_number(text: &[u8], start: usize, end: usize) -> bool {
+    let before = [&b"+"[..], b"%2B", b"%2b"].iter().find_map(|plus| text[..start].strip_suffix(*plus));
+    before.is_some_and(|before| !before.last().is_some_and(u8::is_ascii_alphanumeric))
+        && text[start..end].iter().filter(|byte| byte.is_ascii_digit()).count() < 16
+        && text[start] != b'3'
+}
+
+/// Now and then a UUID or an id in hex has a run of digits that passes for a card number.
+fn is_within_id(text: &[u8], start: usize, end: usize) -> bool {
+    let is_part = |byte: &&u8| byte.is_ascii_hexdigit() || **byte == b'-';
+    let from = start - text[..start].iter().rev().take_while(is_part).take(36).count();
+    let id = &text[from..end + text[end..].iter().take_while(is_part).take(36).count()];
+    let is_hex = id.len() >= 24 && id.iter().all(u8::is_ascii_hexdigit);
+    is_hex || id.windows(36).any(|part| uuid::Uuid::try_parse_ascii(part).is_ok())
+}
+
+/// As in `BVN is`, `<cvv>` or `"name": "bvn", "value": "`.
+fn follows_secret_name(before: &[u8]) -> bool {
+    fn without_gap(text: &[u8]) -> &[u8] {
+        &text[..text.len()
+            - text.iter().rev().take_while(|byte| !byte.is_ascii_alphanumeric()).take(8).count()]
+    }
+    let words = without_gap(before);
+    let filler = [&b"is"[..], b"value", b"code"].into_iter().find_map(|filler| words.strip_suffix(filler));
+    has_secret_ending(words) || filler.is_some_and(|words| has_secret_ending(without_gap(words)))
+}

@@ -1,0 +1,27 @@
+//! What the server tells the pipeline of the connection that a request came on.
+
+use std::sync::Weak;
+use std::time::Duration;
+
+/// One connection.
+pub struct Peer {
+    pub id: u64,
+    /// When it was accepted, by [`crate::sandbox::clock::uptime`].
+    pub opened: Duration,
+    pub secure: bool,
+    pub line: Weak<dyn Line>,
+}
+
+/// A connection's socket.
+pub trait Line: Send + Sync {
+    /// Whether the client has yet to hang up.
+    fn is_open(&self) -> bool;
+}
+
+/// One request's place on its connection.
+#[derive(Clone, Copy)]
+pub struct Caller<'a> {
+    pub peer: &'a Peer,
+    /// Whether the connection was opened for this request.
+    pub is_first: bool,
+}

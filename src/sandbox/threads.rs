@@ -1,0 +1,16 @@
+//! Keeps long work and long waits from holding up the I/O threads, which all accounts share.
+
+use std::time::Duration;
+
+use tokio::runtime::{Handle, RuntimeFlavor};
+
+/// How long an I/O thread waits for a lock before it hands its other connections to another thread.
+pub const BRIEF: Duration = Duration::from_millis(1);
+
+/// Does something slow on this thread, while another takes over its connections.
+pub fn aside<T>(work: impl FnOnce() -> T) -> T {
+    match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
+        Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
+        _ => work(),
+    }
+}
