@@ -59,3 +59,7 @@ test("each error code", async () => {
     await assert.rejects(call, (error) => error.code === code);
   }
 });
+
+test("a route that is not served rejects", async () => {
+  await assert.rejects(client("unserved").charges.create({ amount: 10_000, currency: "thb" }), { code: "not_found", message: /paydouble does not serve/ });
+});

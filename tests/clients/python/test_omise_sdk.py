@@ -71,3 +71,8 @@ def test_each_error_class(control):
     omise.api_secret = "skey_test_invalid"
     with pytest.raises(errors.AuthenticationFailureError):
         omise.Customer.create()
+
+
+def test_a_route_that_is_not_served_raises():
+    with pytest.raises(errors.NotFoundError, match="paydouble does not serve"):
+        omise.Charge.create(amount=10_000, currency="thb", card=tokenise().id)
