@@ -52,6 +52,14 @@ class Server:
         pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
 
+    def peak_over(self, work: Callable[[], object]) -> int:
+        """The most resident bytes that some work adds, at any moment of it."""
+        before = self.memory()
+        Path(f"/proc/{self.process.pid}/clear_refs").write_text("5")
+        work()
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) * 1024 - before
+
     def cpu_ns(self) -> int:
         """Reads the process's CPU clock, whose id Linux derives from the pid as clock_getcpuclockid does."""
         return time.clock_gettime_ns(~self.process.pid << 3 | 2)

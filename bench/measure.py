@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import median
 
 from harness import HERE, ROUNDS, Load, Server, calm_rounds, serving
+from peaks import bodies, snapshots
 
 RELEASE = HERE.parent / "target" / "release"
 FLOOR = [str(RELEASE / "examples" / "floor"), "PORT"]
@@ -186,8 +187,14 @@ def memory(scratch: Path) -> None:
         row("Growth over 3,000,000 reads", f"{(server.memory() - before) / MIB:+.1f} MiB")
 
 
+def peaks(_: Path) -> None:
+    table("Request", "Its data", "Memory added at the peak", "Slowest `health` meanwhile")
+    for name, size, added, wait in [*snapshots(QUIET), *bodies(QUIET)]:
+        row(name, f"{size / MIB:,.0f} MiB", f"{added / MIB:,.0f} MiB", f"{wait * 1000:,.0f} ms")
+
+
 def main() -> None:
-    sections: list[Callable[[Path], None]] = [field, workloads, scale, loading, memory]
+    sections: list[Callable[[Path], None]] = [field, workloads, scale, loading, memory, peaks]
     names = [section.__name__ for section in sections]
     if set(sys.argv[1:]) - set(names):
         sys.exit(f"the sections are {', '.join(names)}")
