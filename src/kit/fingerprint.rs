@@ -4,8 +4,7 @@ use sha2::{Digest, Sha256};
 
 use super::ids::leading_u64;
 use super::json::Fields;
-use super::luhn::is_card_number;
-use super::secrets::{is_secret_name, residue};
+use super::secrets::residue;
 use super::tree::Tree;
 
 /// Identifies a request by its target and payload, whatever the key order and white space.
@@ -23,9 +22,8 @@ pub fn safe_fingerprint(target: &[&str], payload: &Tree) -> Option<u64> {
     holds_secret("", payload).then(|| fingerprint(target, &without_secrets("", payload)))
 }
 
-fn secret<'a>(name: &str, value: &'a Tree) -> Option<&'a str> {
-    let text = value.as_text().or(value.as_digits())?;
-    (is_secret_name(name.as_bytes()) || is_card_number(text.as_bytes())).then_some(text)
+fn secret(name: &str, value: &Tree) -> Option<String> {
+    residue(name, value.as_text().or(value.as_digits())?)
 }
 
 fn holds_secret(name: &str, value: &Tree) -> bool {
@@ -40,7 +38,7 @@ fn without_secrets<'a>(name: &str, value: &Tree<'a>) -> Tree<'a> {
         Tree::Object(members) => Tree::Object(
             members.iter().map(|(name, member)| (name.clone(), without_secrets(name, member))).collect(),
         ),
-        _ => secret(name, value).map_or_else(|| value.clone(), |text| Tree::Text(residue(text).into())),
+        _ => secret(name, value).map_or_else(|| value.clone(), |residue| Tree::Text(residue.into())),
     }
 }
 

@@ -13,6 +13,7 @@ pub fn flat(text: &[u8]) -> Map<String, Value> {
 
 /// Decodes pairs and nests them by their brackets. Every leaf is a string.
 pub fn nested(text: &[u8]) -> Result<Map<String, Value>, String> {
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     if percent_encoding::percent_decode(text).decode_utf8().is_err() {
         return Err("the parameters are not UTF-8 text".to_owned());
     }

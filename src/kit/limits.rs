@@ -15,6 +15,8 @@ pub const SMALL_BYTES: usize = 64 * KIB;
 pub const BODIES_IN_FLIGHT_BYTES: usize = 256 * MIB;
 /// How many large bodies and searches of large accounts are worked on at once.
 pub const SLOW_REQUESTS: usize = 4;
+/// What the records on one page of a list may weigh.
+pub const PAGE_BYTES: usize = 128 * MIB;
 pub const CODINGS: usize = 4;
 pub const HEAD_BYTES: usize = 64 * KIB;
 pub const IDEMPOTENCY_KEY_CHARS: usize = 255;
@@ -34,6 +36,9 @@ pub const FIXTURE_VALUES: usize = 2_000_000;
 pub const FIXTURE_LIST_ITEMS: usize = 16_000_000;
 /// What YAML aliases may add to a file, beyond a hundred times its own size.
 pub const YAML_ALIAS_BYTES: usize = 16 * MIB;
+/// For YAML in a request: what may be held as parsed values, and read without giving one.
+pub const YAML_KEPT_VALUES: usize = 1_000_000;
+pub const YAML_RUN_CHARS: usize = 2_000_000;
 
 pub const CONNECTIONS: usize = 10_000;
 pub const IDLE_TIME: Duration = Duration::from_secs(300);

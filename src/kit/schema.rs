@@ -180,6 +180,7 @@ pub fn retype(value: &mut Value, schema: &Value) {
             return fields.iter_mut().for_each(|(name, value)| retype(value, field(schema, name)));
         }
         Value::Array(items) => return items.iter_mut().for_each(|item| retype(item, &schema["items"])),
+        Value::String(text) if text.is_empty() && schema["x-empty"] == "unsent" => Some(Value::Null),
         Value::String(_) if wants("string") => None,
         Value::String(text) if wants("boolean") => text.trim().to_lowercase().parse().ok().map(Value::Bool),
         Value::String(text) if wants("integer") || wants("number") => text

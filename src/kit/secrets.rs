@@ -8,39 +8,34 @@ use super::ids::stable_hash;
 use super::luhn::is_card_number;
 
 /// The names of secret fields, in lower case and without `_` or `-`. Longer names may end in these.
-const ENDINGS: [&str; 19] = [
-    "cardnumber",
-    "cardno",
-    "securitycode",
-    "cvv",
-    "cvc",
-    "cvv2",
-    "cvc2",
-    "bvn",
-    "bvnnumber",
-    "bankverificationnumber",
-    "identificationnumber",
-    "taxid",
-    "taxnumber",
-    "ssn",
-    "socialsecuritynumber",
-    "secret",
-    "secretkey",
-    "password",
-    "apikey",
+#[rustfmt::skip]
+const ENDINGS: [&str; 36] = [
+    "cardnumber", "cardno",
+    "securitycode", "cardcode", "verificationvalue", "cvv", "cvc", "cvv2", "cvc2", "cvvnumber", "cvcnumber",
+    "cvvcode", "cvccode",
+    "bvn", "bvnno", "bvnnumber", "bankverificationnumber",
+    "identificationnumber", "taxid", "taxidnumber", "taxnumber", "taxpayerid", "vatnumber", "nationalid",
+    "nationalidnumber", "ssn", "ssnnumber", "socialsecuritynumber", "cpf", "cnpj",
+    "secret", "secretkey", "password", "apikey", "passcode", "privatekey",
 ];
 /// These are secret only as a whole name: `phone_number` is not.
-const NAMES: [&str; 4] = ["number", "pan", "tin", "nin"];
+const NAMES: [&str; 11] =
+    ["number", "pan", "csc", "cvn", "pin", "tin", "itin", "ein", "nin", "id_number", "idnumber"];
+/// Of those, the ones that a card's number goes by.
+const CARD_NAMES: [&str; 5] = ["number", "pan", "card_number", "cardnumber", "card_no"];
 
 /// Whether a field of this name holds a secret.
 pub fn is_secret_name(name: &[u8]) -> bool {
-    has_secret_ending(name) || NAMES.iter().any(|whole| name.eq_ignore_ascii_case(whole.as_bytes()))
+    has_secret_ending(name) || is_among(&NAMES, name)
+}
+
+fn is_among(names: &[&str], name: &[u8]) -> bool {
+    names.iter().any(|whole| name.eq_ignore_ascii_case(whole.as_bytes()))
 }
 
 /// Whether some words end in the name of a secret, however they are joined.
 pub fn has_secret_ending(words: &[u8]) -> bool {
-    // Every field of every request comes through here, and its last letter turns most away.
-    if !words.last().is_some_and(|last| b"roevc2ndty".contains(&last.to_ascii_lowercase())) {
+    if !could_be_secret(words) {
         return false;
     }
     let backwards = words.iter().rev().filter(|byte| !b"_- +".contains(byte)).map(u8::to_ascii_lowercase);
@@ -50,21 +45,48 @@ pub fn has_secret_ending(words: &[u8]) -> bool {
     })
 }
 
-/// What may be kept of a secret.
-pub fn residue(secret: &str) -> String {
-    let digits: String = secret.chars().filter(|letter| !" -".contains(*letter)).collect();
-    if is_card_number(digits.as_bytes()) {
-        // What a receipt may show, and a bucket that a thousand valid numbers share with it.
-        let bucket = stable_hash(digits.as_bytes()) % 10u64.pow(digits.len().saturating_sub(14) as u32);
-        return format!("{}*{}/{bucket}", &digits[..6], &digits[digits.len() - 4..]);
+/// Every field of every request comes through here, and its last three letters turn nearly all away.
+fn could_be_secret(words: &[u8]) -> bool {
+    const TAILS: [u32; ENDINGS.len()] = {
+        let (mut tails, mut at) = ([0; ENDINGS.len()], 0);
+        while at < ENDINGS.len() {
+            let [.., a, b, c] = *ENDINGS[at].as_bytes() else { unreachable!() };
+            tails[at] = u32::from_be_bytes([0, c, b, a]);
+            at += 1;
+        }
+        tails
+    };
+    let letters = words.iter().rev().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+')).take(3);
+    TAILS.contains(&letters.fold(0, |tail, letter| tail << 8 | u32::from(letter.to_ascii_lowercase())))
+}
+
+/// What may be kept of the value of the field `name`, if that is a secret.
+pub fn residue(name: &str, value: &str) -> Option<String> {
+    let (name, is_card) = (name.as_bytes(), is_card_number(value.as_bytes()));
+    match is_secret_name(name) {
+        // One tax number in ten passes for a card's, and two residues of it would say too much.
+        true if !(is_card && is_among(&CARD_NAMES, name)) => Some(remainder(value)),
+        _ => is_card.then(|| card_residue(value)),
     }
-    // The remainder by a prime changes with any one character, and with any two that swap places.
-    let prime = match digits.len() {
+}
+
+/// What a receipt may show of a valid card number, and a bucket that a thousand others share with it.
+pub fn card_residue(digits: &str) -> String {
+    let bucket = stable_hash(digits.as_bytes()) % 10u64.pow(digits.len().saturating_sub(14) as u32);
+    let issuer = if digits.len() < 15 { 2 } else { 6 };
+    format!("{}*{}/{bucket}", &digits[..issuer], &digits[digits.len() - 4..])
+}
+
+/// The residue of any other secret. It changes with any one digit, and with any two that swap places.
+pub fn remainder(secret: &str) -> String {
+    let signs = || secret.chars().filter(|sign| sign.is_alphanumeric());
+    let prime = match signs().count() {
         0..=4 => 1,
         5..=7 => 97,
         _ => 9_973,
     };
-    format!("%{}", secret.bytes().fold(0, |rest, byte| (rest * 10 + u32::from(byte)) % prime))
+    let value = |sign: char| sign.to_digit(10).unwrap_or(sign.into());
+    format!("%{}", signs().fold(0, |rest, sign| (rest * 10 + value(sign)) % prime))
 }
 
 #[cfg(test)]
@@ -72,20 +94,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_name_gets_past_the_look_at_its_last_letter() {
-        assert!(ENDINGS.iter().chain(&NAMES).all(|name| is_secret_name(name.to_uppercase().as_bytes())));
+    fn every_name_is_known_in_any_case() {
+        let mut names = ENDINGS.iter().chain(&NAMES).chain(&CARD_NAMES);
+        assert!(names.all(|name| is_secret_name(name.to_uppercase().as_bytes())));
         assert!(!is_secret_name(b"phone_number") && !is_secret_name(b"taxIdentificationNumberType"));
     }
 
     #[test]
-    fn a_residue_is_shared_by_many_numbers_and_changes_with_a_slip() {
+    fn a_thousand_card_numbers_share_a_residue() {
         let cards = (0..1_000_000).map(|middle| format!("401288{middle:06}1881"));
-        let known = residue("4012888888881881");
-        let alike = cards.filter(|card| is_card_number(card.as_bytes()) && residue(card) == known).count();
+        let known = residue("number", "4012888888881881");
+        let alike =
+            cards.filter(|card| is_card_number(card.as_bytes()) && residue("note", card) == known).count();
         assert!(alike > 900, "{alike}");
+    }
 
-        let known = residue("078051120");
-        assert!((0..100_000).filter(|end| residue(&format!("0780{end:05}")) == known).count() >= 10);
-        assert!(["078051121", "178051120", "078051210"].iter().all(|slip| residue(slip) != known));
+    #[test]
+    fn a_tax_numbers_residue_is_its_remainder_however_it_is_written_and_though_it_pass_for_a_card() {
+        assert_eq!(residue("ssn", "536-90-4399"), Some(format!("%{}", 536_904_399 % 9_973)));
+        assert_eq!(residue("tax_id", "4222222222222"), Some(format!("%{}", 4_222_222_222_222u64 % 9_973)));
+        assert_eq!([residue("cvv", "987"), residue("name", "987")], [Some("%0".to_owned()), None]);
     }
 }

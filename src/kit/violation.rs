@@ -18,11 +18,13 @@ pub struct Violation {
     pub rule: String,
     /// Whether the value, being there and not null, is of another JSON type.
     pub wrong_type: bool,
+    /// Whether the field has no place there at all.
+    pub is_stray: bool,
 }
 
 impl Violation {
     pub fn new(pointer: impl Into<String>, rule: impl Into<String>) -> Violation {
-        Violation { pointer: pointer.into(), rule: rule.into(), wrong_type: false }
+        Violation { pointer: pointer.into(), rule: rule.into(), wrong_type: false, is_stray: false }
     }
 
     /// Words a validator's error, using the `x-rule`, `x-required` and `x-refused` notes in `schema`.
@@ -37,13 +39,21 @@ impl Violation {
                 vec![Violation::new(child(pointer, name), rule.unwrap_or("is required"))]
             }
             Kind::AdditionalProperties { unexpected } => {
-                let explain = |name: &String| Violation::new(child(pointer, name), refusal(holder, name));
+                let explain = |name: &String| Violation {
+                    is_stray: true,
+                    ..Violation::new(child(pointer, name), refusal(holder, name))
+                };
                 unexpected.iter().take(VIOLATIONS + 1).map(explain).collect()
             }
             kind => {
                 let rule = rule(kind, holder, error.instance());
                 let wrong_type = matches!(kind, Kind::Type { .. }) && !error.instance().is_null();
-                vec![Violation { pointer: pointer.to_owned(), rule, wrong_type }]
+                vec![Violation {
+                    pointer: pointer.to_owned(),
+                    rule,
+                    wrong_type,
+                    is_stray: holder.flag("x-stray"),
+                }]
             }
         }
     }

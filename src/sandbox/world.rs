@@ -9,6 +9,7 @@ use super::limiter::Limit;
 use super::replay::Replays;
 use crate::kit::call::{Call, Mode, Request};
 use crate::kit::ids::Ids;
+use crate::kit::limits::SMALL_BYTES;
 use crate::kit::outbox::Outbox;
 use crate::kit::provider::Provider;
 use crate::kit::refusal::Refusal;
@@ -30,6 +31,8 @@ pub struct World {
     pub outbox: Outbox,
     /// Until it has been, with a provider that borrows, other accounts may attach this one's tokens.
     pub secret_key_used: bool,
+    /// Whether some write has added so much that a page of records may be slow to render.
+    pub has_large_records: bool,
     /// Made on first use.
     stores: Vec<(&'static Provider, Mode, Box<dyn Store>)>,
 }
@@ -46,6 +49,7 @@ impl World {
             rate_limit: None,
             outbox: Outbox::default(),
             secret_key_used: false,
+            has_large_records: false,
             stores: Vec::new(),
         }
     }
@@ -77,7 +81,10 @@ impl World {
         });
         let (before, ids, outbox) = (self.ids, &mut self.ids, &mut self.outbox);
         let mut call = Call { provider, account: &self.name, mode, now, ids, outbox, request };
-        run(&mut *self.stores[at].2, &mut call).inspect_err(|_| self.ids = before)
+        let store = &mut *self.stores[at].2;
+        let (weight, result) = (store.weight(), run(store, &mut call));
+        self.has_large_records |= store.weight() > weight + SMALL_BYTES;
+        result.inspect_err(|_| self.ids = before)
     }
 
     /// Lets everything happen that the clock has made due, and returns the time.

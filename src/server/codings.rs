@@ -93,6 +93,9 @@ fn zstd_frame(rest: &mut &[u8], decoded: &mut Decoded) -> io::Result<()> {
             *rest = rest.get(length as usize..).ok_or(io::ErrorKind::UnexpectedEof)?;
             return Ok(());
         }
+        Err(FrameDecoderError::ReadFrameHeaderError(_)) => {
+            return Err(io::Error::other("a frame has no header"));
+        }
         Err(error) => return Err(io::Error::other(error)),
     };
     io::copy(&mut frame, decoded)?;

@@ -148,6 +148,7 @@ fn records_in_another_shape_are_named_and_the_right_shape_is_shown() {
     ] {
         names.iter().for_each(|name| assert_mentions(&load(name, &content).unwrap_err(), &[what, shape]));
     }
+    assert!(!load("f.json", "// seeds, by hand\n{}").unwrap_err().contains("CSV"));
     let refusal = start().account("a").put("/state", format!("[{record}]")).refused(400, "invalid_state");
     assert_mentions(&refusal, &["a bare array", r#"as in {"0gate": {"customers""#]);
 }

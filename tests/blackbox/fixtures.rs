@@ -186,11 +186,14 @@ fn a_field_that_would_be_lost_is_refused_at_any_depth() {
         (nested(individual(), "/address"), "address.typo is not a known field"),
         (nested(business(), "/addresses/1"), "addresses[1].typo is not a known field"),
         (nested(business(), "/businessInformation"), "businessInformation.typo is not a known field"),
+        (with(individual(), json!({"firstName": "Janet"})), "firstName is ambiguous"),
         (with(business(), json!({"firstName": "Jane"})), "firstName is for an individual"),
         (with(individual(), json!({"businessLegalName": "Exco"})), "businessLegalName is for a business"),
     ] {
         assert_mentions(&load("f.json", fixture("spherepay", json!([record]))).unwrap_err(), &[cause]);
     }
-    let both = json!({"data": [email("a")], "customers": [email("b")]});
+    let typo = "version: 1\nacounts: &all {a: {}}";
+    assert_mentions(&load("f.yaml", typo).unwrap_err(), &["acounts is not a known field"]);
+    let both = json!({"data": [email("a")], "dta": [email("b")]});
     assert_mentions(&load("f.json", fixture("daya", both)).unwrap_err(), &["a pasted list response"]);
 }

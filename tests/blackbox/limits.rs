@@ -214,3 +214,31 @@ fn large_bodies_in_flight_have_a_limit_together() {
     held.pop();
     eventually(|| (send().status == 404).then_some(()));
 }
+
+#[test]
+fn yaml_in_a_request_has_limits_that_a_file_has_not() {
+    let yaml = format!(
+        "{{accounts: {{a: {{omise: {{customers: [{{description: {}}}]}}}}}}}}",
+        "x".repeat(2_100_000)
+    );
+    assert_mentions(
+        &start().control().put("/state", &yaml).refused(400, "invalid_state"),
+        &["send it as JSON"],
+    );
+    assert_eq!(load("f.yaml", &yaml).unwrap().omise("a").count("/customers"), 1);
+}
+
+#[test]
+fn a_page_that_is_too_large_is_refused_and_a_smaller_one_is_served() {
+    let yaml = format!(
+        "x-text: &text {}\naccounts: {{a: {{omise: {{customers: [{}]}}}}}}",
+        "x".repeat(1_400_000),
+        "{description: *text},".repeat(100)
+    );
+    let sandbox = load("f.yaml", yaml).unwrap();
+    assert_mentions(
+        &sandbox.omise("a").get("/customers?limit=100").refused(400, "bad_request"),
+        &["128 MiB"],
+    );
+    assert_eq!(sandbox.omise("a").count("/customers?limit=1"), 1);
+}

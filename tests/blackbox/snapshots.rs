@@ -193,3 +193,16 @@ fn counters_at_their_highest_still_export_and_load() {
     sandbox.account("a").post("/faults", json!({"status": 500})).is(201);
     sandbox.control().put("/state", sandbox.control().state()).is(200);
 }
+
+#[test]
+fn a_format_1_snapshot_opens_with_a_field_that_its_template_never_used() {
+    let mut record = with(individual(), json!({"businessLegalName": "Unused"}));
+    record["personalInformation"]["fristName"] = json!("Unused");
+    let mut snapshot: Value = serde_json::from_str(FORMAT_1).unwrap();
+    snapshot["accounts"]["*"]["spherepay"] = json!({"customers": [record]});
+    let sandbox = load("f.json", snapshot.to_string()).unwrap();
+    assert_eq!(sandbox.sphere("new").get("/v2/customer").is(200)["customers"][0]["firstName"], "Jane");
+
+    let fixture = json!({"version": 1, "accounts": {"*": snapshot["accounts"]["*"]}});
+    assert_mentions(&load("f.json", fixture.to_string()).unwrap_err(), &["fristName is not a known field"]);
+}

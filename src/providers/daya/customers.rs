@@ -213,7 +213,7 @@ impl Record for Customer {
 
     fn weight(&self) -> usize {
         INDEX_WEIGHT
-            + 120
+            + 40
             + text_weight([self.email()])
             + text_weight(self.names())
             + self.verification.weight()

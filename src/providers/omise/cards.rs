@@ -161,6 +161,6 @@ impl Card {
             &self.brand,
             &self.fingerprint,
         ];
-        size_of::<Card>() + 64 + text_weight(optional.map(Option::as_deref)) + text_weight(always.map(Some))
+        size_of::<Card>() + 16 + text_weight(optional.map(Option::as_deref)) + text_weight(always.map(Some))
     }
 }

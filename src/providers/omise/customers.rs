@@ -77,7 +77,7 @@ pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
 
 pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let page = List::new("/customers".to_owned(), call.input(), call.now);
-    Ok(json::render_indented(&page.of_records(&state.customers, |one| one.view(call.now, expands(call)))))
+    Ok(json::render_indented(&page.of_records(&state.customers, |one| one.view(call.now, expands(call)))?))
 }
 
 pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
@@ -113,7 +113,11 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
         }
         customer.attach(card);
     }
-    customer.apply(state, call, record.text("default_card").or(record["default_card"].text("id")))?;
+    customer.apply(
+        state,
+        call,
+        record.text("default_card").or(record["default_card"].text("id")).filter(|id| !id.is_empty()),
+    )?;
     let slot = state.customers.insert(customer);
     if record.flag("deleted") || record["sandbox"].flag("deleted") {
         destroy(state, slot);
@@ -185,7 +189,11 @@ impl Customer {
             }
         }
         let (mut ids, mode) = (*call.ids, call.mode);
-        let token = params.text("card").map(|id| tokens::usable(state, id, call)).transpose()?;
+        let token = params
+            .text("card")
+            .filter(|id| !id.is_empty())
+            .map(|id| tokens::usable(state, id, call))
+            .transpose()?;
         if let Some(token) = &token {
             // Fixtures can give two tokens the same card, and a customer's cards have an id each.
             let mut card = token.card().clone();

@@ -70,7 +70,7 @@ pub fn record(state: &mut State, key: &'static str, data: Raw, call: &mut Call<'
 
 pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let page = List::new("/events".to_owned(), call.input(), call.now);
-    Ok(json::render_indented(&page.of_records(&state.events, |event| event.view(attempts(event, call)))))
+    Ok(json::render_indented(&page.of_records(&state.events, |event| event.view(attempts(event, call)))?))
 }
 
 pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
@@ -134,6 +134,6 @@ impl Record for Event {
     }
 
     fn weight(&self) -> usize {
-        128 + self.id.len() + self.data.get().len()
+        96 + self.id.len() + self.data.get().len()
     }
 }

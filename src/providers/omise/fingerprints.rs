@@ -9,7 +9,7 @@ use foldhash::quality::RandomState;
 use sha2::{Digest, Sha256};
 
 use crate::kit::ids::stable_hash;
-use crate::kit::secrets::residue;
+use crate::kit::secrets::card_residue;
 
 /// A fingerprint is made from the number's residue. These tables, which no snapshot holds, tell
 /// apart the rare cards of one account that share one.
@@ -30,7 +30,7 @@ impl Fingerprints {
         if self.loaded.contains(&stable_hash(whole.as_bytes())) {
             return whole;
         }
-        let residue = residue(number);
+        let residue = card_residue(number);
         let rank = self.ranks.entry(self.hasher.hash_one(number)).or_insert_with(|| {
             *self.counts.entry(stable_hash(residue.as_bytes())).and_modify(|count| *count += 1).or_default()
         });

@@ -1,11 +1,16 @@
 //! Omise's list envelope and its five paging parameters.
 
+use std::cell::Cell;
+
 use serde::Serialize;
 
+use super::errors::BAD_REQUEST;
 use crate::kit::call::Call;
 use crate::kit::collection::{Collection, Record, between};
 use crate::kit::json::{self, Fields};
+use crate::kit::limits::{MIB, PAGE_BYTES};
 use crate::kit::operation::Outcome;
+use crate::kit::refusal::Refusal;
 use crate::kit::time::Time;
 use crate::kit::tree::Tree;
 
@@ -60,10 +65,29 @@ impl<T> List<T> {
         self
     }
 
-    pub fn of_records<'a, R: Record>(self, records: &'a Collection<R>, view: impl Fn(&'a R) -> T) -> Self {
-        let (listed, places) = (records.listed(), between(self.from, self.to));
-        self.of(listed.count(places.clone()), listed.range(places), |(_, slot)| view(&records[*slot]))
+    pub fn of_records<'a, R: Record>(
+        self,
+        records: &'a Collection<R>,
+        view: impl Fn(&'a R) -> T,
+    ) -> Result<Self, Refusal> {
+        let (listed, places, weight) = (records.listed(), between(self.from, self.to), Cell::new(0));
+        let page = self.of(listed.count(places.clone()), listed.range(places), |(_, slot)| {
+            weight.update(|sum| sum + records[*slot].weight());
+            view(&records[*slot])
+        });
+        check_page(weight.get()).map(|()| page)
     }
+}
+
+/// A customer has any number of cards, and each event a copy of twenty, so a page has no other bound.
+pub fn check_page(weight: usize) -> Result<(), Refusal> {
+    if weight <= PAGE_BYTES {
+        return Ok(());
+    }
+    Err(BAD_REQUEST.saying(format!(
+        "this page would pass paydouble's limit of {} MiB: ask for fewer records",
+        PAGE_BYTES / MIB
+    )))
 }
 
 /// A list under a customer that the sandbox never fills.

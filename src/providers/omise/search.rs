@@ -6,10 +6,10 @@ use serde_json::json;
 
 use super::customers::Customer;
 use super::errors::INVALID_FILTER;
-use super::lists::{NEWEST_FIRST, OLDEST_FIRST};
+use super::lists::{NEWEST_FIRST, OLDEST_FIRST, check_page};
 use super::state::{State, loose_text};
 use crate::kit::call::Call;
-use crate::kit::collection::between;
+use crate::kit::collection::{Record, between};
 use crate::kit::json::{self, Fields};
 use crate::kit::operation::Outcome;
 use crate::kit::store::{Listed, contains_folded, skipped, window};
@@ -39,6 +39,7 @@ pub fn customers(state: &mut State, call: &mut Call<'_>) -> Outcome {
         OLDEST_FIRST => window(matches, skipped(page, per_page), per_page),
         _ => window(matches.rev(), skipped(page, per_page), per_page),
     };
+    check_page(found.iter().map(|customer| customer.weight()).sum())?;
     Ok(json::render_indented(&json!({
         "object": "search",
         "export": null,

@@ -115,6 +115,6 @@ impl Record for Token {
     }
 
     fn weight(&self) -> usize {
-        self.id.len() + self.location.len() + self.card.weight()
+        2 * self.id.len() + self.card.weight()
     }
 }

@@ -14,7 +14,7 @@ use crate::kit::call::{Call, Mode};
 use crate::kit::collection::{Record, text_weight};
 use crate::kit::json::{self, Fields, Raw};
 use crate::kit::operation::Outcome;
-use crate::kit::refusal::Refusal;
+use crate::kit::refusal::{FIXTURE, Refusal};
 use crate::kit::store::Listed;
 use crate::kit::time::Time;
 use crate::kit::tree::Tree;
@@ -90,6 +90,7 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
 pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
     check_addresses(record)?;
+    check_agreement(record)?;
     let id = state.customers.claim_id(record.text("id"), || new_id(call))?;
     let mut customer = Customer::new(id, record, record.time("createdAt").unwrap_or(call.now));
     customer.updated_at = record.time("updatedAt").unwrap_or(customer.created_at);
@@ -111,6 +112,22 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
         customer.profile().decide(status, sandbox.text("reason"));
     }
     state.insert(customer);
+    Ok(())
+}
+
+/// A fixture may give a name as a response does and as a request does. Only one of two could be kept.
+fn check_agreement(record: &Tree) -> Result<(), Refusal> {
+    let personal = ["firstName", "lastName", "dateOfBirth"].map(|name| (name, "personalInformation", name));
+    let business = [
+        ("businessLegalName", "businessInformation", "legalName"),
+        ("businessTradeName", "businessInformation", "tradeName"),
+    ];
+    for (shown, group, sent) in personal.into_iter().chain(business) {
+        if record.text(shown).zip(record[group].text(sent)).is_some_and(|(one, other)| one != other) {
+            return Err(FIXTURE
+                .field(&format!("/{shown}"), format!("is ambiguous: it must agree with {group}.{sent}")));
+        }
+    }
     Ok(())
 }
 
@@ -215,7 +232,7 @@ impl Record for Customer {
     fn weight(&self) -> usize {
         let texts = [Some(self.meta.get()), self.address.as_ref().map(|address| address.get())];
         let profiles: usize = self.verification_profiles.iter().map(Profile::weight).sum();
-        let contact_and_index = 128 + text_weight([self.email()]);
+        let contact_and_index = 80 + text_weight([self.email()]);
         contact_and_index + profiles + text_weight(texts) + text_weight(self.names()) + self.identity.weight()
     }
 }

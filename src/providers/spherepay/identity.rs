@@ -10,7 +10,7 @@ use crate::kit::collection::text_weight;
 use crate::kit::ids::stable_hash;
 use crate::kit::json::Fields;
 use crate::kit::refusal::Refusal;
-use crate::kit::secrets::residue;
+use crate::kit::secrets::remainder;
 use crate::kit::tree::Tree;
 use crate::kit::violation::Violation;
 
@@ -73,7 +73,7 @@ impl Identity {
 fn stored_form(sent: &Tree, name: &str) -> Option<Box<str>> {
     let text = sent.text(name)?;
     Some(match name {
-        TAX_NUMBER => residue(text).into(),
+        TAX_NUMBER => remainder(text).into(),
         // SpherePay takes every US number as an SSN, whatever type is sent.
         TAX_TYPE if sent.text(TAX_COUNTRY) == Some("USA") => "ssn".into(),
         _ => text.into(),

@@ -208,6 +208,6 @@ impl Record for Session {
         let Session { target_token, target_network, cancel_url, wallet_address, user_reference, .. } = self;
         let optional = [target_token, target_network, cancel_url, wallet_address, user_reference];
         let always = [&*self.partner_id, &self.return_url, self.metadata.get()];
-        96 + text_weight(optional.map(Option::as_deref)) + text_weight(always.map(Some))
+        80 + text_weight(optional.map(Option::as_deref)) + text_weight(always.map(Some))
     }
 }

@@ -4,11 +4,14 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use hyper::http::request::Parts;
+use serde_json::{Map, Value};
 
 use super::mask;
 use crate::kit::decode::Payload;
 use crate::kit::json;
 use crate::kit::limits::JOURNAL_BODY_BYTES;
+
+const BINARY: &str = "(binary data)";
 
 /// One allocation holds it all, and pins none of the connection's buffers.
 #[derive(Clone, Default)]
@@ -75,18 +78,26 @@ impl Sent {
 
 fn append_body(payload: &Payload<'_>, out: &mut Vec<u8>) {
     // Files are never kept, so of a multipart body the journal gets the decoded fields.
-    let fields = payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok()));
+    let fields =
+        payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok().map(without_files)));
     let body = fields.as_deref().unwrap_or(payload.body);
-    // Masking reads text, and would miss a card number in UTF-16.
-    let has_nul = memchr::memchr(0, &body[..body.len().min(JOURNAL_BODY_BYTES)]).is_some();
-    let starts_as_file =
-        [&b"%PDF"[..], b"\x89PNG", b"\xff\xd8\xff", b"GIF8"].iter().any(|magic| body.starts_with(magic));
-    if has_nul
-        || starts_as_file
-        || payload.content_type.starts_with("image/")
-        || payload.is("application/pdf")
-    {
-        return out.extend_from_slice(b"(binary data)");
+    if is_binary(body) || payload.content_type.starts_with("image/") || payload.is("application/pdf") {
+        return out.extend_from_slice(BINARY.as_bytes());
     }
     mask::text_up_to(JOURNAL_BODY_BYTES, body, out);
+}
+
+/// A part without a file name has been decoded as text, whatever it held.
+fn without_files(fields: Map<String, Value>) -> Map<String, Value> {
+    let is_file = |value: &Value| value.as_str().is_some_and(|text| is_binary(text.as_bytes()));
+    fields
+        .into_iter()
+        .map(|(name, value)| (name, if is_file(&value) { BINARY.into() } else { value }))
+        .collect()
+}
+
+/// A file, or UTF-16, in which masking would miss a card number.
+fn is_binary(bytes: &[u8]) -> bool {
+    memchr::memchr(0, &bytes[..bytes.len().min(JOURNAL_BODY_BYTES)]).is_some()
+        || [&b"%PDF"[..], b"\x89PNG", b"\xff\xd8\xff", b"GIF8"].iter().any(|magic| bytes.starts_with(magic))
 }

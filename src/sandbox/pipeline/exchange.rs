@@ -37,7 +37,7 @@ pub struct Exchange<'a> {
     pub(super) key: Option<&'a [u8]>,
     /// The account's steady time on arrival.
     pub(super) arrived: Duration,
-    /// Whether its body, or the account that it searches, is large.
+    /// Whether its body, its account's records or the account that it searches are large.
     pub(super) is_slow: bool,
     pub(super) bad_key: Option<Refusal>,
     /// The journal's id for the request that first used this one's idempotency key, with another payload.
@@ -88,6 +88,7 @@ impl<'a> Exchange<'a> {
         let (epoch, arrived) =
             (state.epoch.wrapping_sub(u64::from(state.is_retired())), state.steady(started));
         let must_scan = route.operation.is_some_and(|operation| operation.scans) && state.weight() > MIB;
+        let is_slow = must_scan || state.world.has_large_records;
         drop(state);
         Exchange {
             sandbox,
@@ -101,7 +102,7 @@ impl<'a> Exchange<'a> {
             key: key.map(HeaderValue::as_bytes).filter(|key| !key.is_empty()),
             arrived,
             bad_key,
-            is_slow: must_scan,
+            is_slow,
             key_first_used_by: None,
         }
     }

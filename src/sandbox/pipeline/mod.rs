@@ -60,27 +60,49 @@ impl Sandbox {
             }
         };
         exchange.is_slow |= body.as_ref().is_ok_and(|body| body.len() > SMALL_BYTES);
-        let (work, fired) = match exchange.step(|exchange| exchange.admit(&body)).await {
-            Ok(admitted) => admitted,
-            Err(refused) => return Reply::Whole(exchange.reply(*refused, Outcome::Answered)),
-        };
-        match fired {
+        match exchange.step(|exchange| exchange.begin(&body)).await {
+            Begun::Done(response) => Reply::Whole(response),
             // Boxed, so that the many requests without a fault have a small future to move about.
-            Some(fired) => Box::pin(play_out(&mut exchange, &work, fired)).await,
-            None => {
-                let answer = exchange.step(|exchange| exchange.commit(&work)).await;
-                Reply::Whole(exchange.reply(answer, Outcome::Answered))
-            }
+            Begun::Faulted(faulted) => Box::pin(play_out(&mut exchange, *faulted)).await,
         }
     }
 }
 
+/// How far a request gets without waiting.
+enum Begun<'a> {
+    Done(Response<Bytes>),
+    Faulted(Box<Faulted<'a>>),
+}
+
+struct Faulted<'a> {
+    work: Work<'a>,
+    fired: Fired,
+    /// The answer of a write that has been made first.
+    committed: Option<Answer>,
+}
+
+impl<'a> Exchange<'a> {
+    /// This is one step, so that no decoded body, which is many times its size, lives through a wait.
+    fn begin<'b>(&mut self, body: &'b Result<Bytes, BodyError>) -> Begun<'b>
+    where
+        'a: 'b,
+    {
+        let answer = match self.admit(body) {
+            Err(refused) => *refused,
+            Ok((work, None)) => self.commit(&work),
+            Ok((mut work, Some(fired))) => {
+                let committed = (fired.0.when == When::AfterCommit).then(|| self.commit(&work));
+                work.forget_input();
+                return Begun::Faulted(Box::new(Faulted { work, fired, committed }));
+            }
+        };
+        Begun::Done(self.reply(answer, Outcome::Answered))
+    }
+}
+
 /// Serves a request on which a fault has fired. The waits are outside the account's lock.
-async fn play_out(exchange: &mut Exchange<'_>, work: &Work<'_>, (fault, dice): Fired) -> Reply {
-    let committed = match fault.when {
-        When::AfterCommit => Some(exchange.step(|exchange| exchange.commit(work)).await),
-        When::Before => None,
-    };
+async fn play_out(exchange: &mut Exchange<'_>, faulted: Faulted<'_>) -> Reply {
+    let Faulted { work, fired: (fault, dice), committed } = faulted;
     let delay = fault.delay(dice);
     if !delay.is_zero() || fault.connection == Some(Connection::Hang) {
         exchange.pause();
@@ -102,7 +124,13 @@ async fn play_out(exchange: &mut Exchange<'_>, work: &Work<'_>, (fault, dice): F
         None => {
             let answer = match injected(exchange, &fault, work.provider).or(committed) {
                 Some(answer) => answer,
-                None => exchange.step(|exchange| exchange.commit(work)).await,
+                None => {
+                    let decode_and_commit = move |exchange: &mut Exchange<'_>| {
+                        work.input();
+                        exchange.commit(&work)
+                    };
+                    exchange.step(decode_and_commit).await
+                }
             };
             Reply::Whole(exchange.reply(answer, Outcome::Answered))
         }

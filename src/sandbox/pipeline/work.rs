@@ -42,6 +42,10 @@ impl<'a> Work<'a> {
         self.input.get_or_init(|| self.payload.decode(self.operation.input, self.provider.schemas))
     }
 
+    pub fn forget_input(&mut self) {
+        self.input.take();
+    }
+
     /// The input, if anything has needed it so far.
     pub fn decoded(&self) -> Option<&Result<Tree<'a>, String>> {
         self.input.get()

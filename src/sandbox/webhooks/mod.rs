@@ -1,6 +1,7 @@
 //! Webhooks: registering an endpoint here, and sending to it in the modules below.
 
 mod attempt;
+mod certificate;
 mod courier;
 mod send;
 mod target;

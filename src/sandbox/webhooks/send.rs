@@ -8,6 +8,7 @@ use http_body_util::Full;
 use hyper::Request;
 use hyper::header::{CONNECTION, CONTENT_TYPE, HOST, USER_AGENT};
 use hyper_util::rt::TokioIo;
+use percent_encoding::{CONTROLS, utf8_percent_encode};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 
@@ -20,7 +21,8 @@ type Failure = Box<dyn Error + Send + Sync>;
 pub async fn post(target: &Target, headers: Vec<(&'static str, String)>, body: &str) -> Result<u16, Failure> {
     // A URL may go straight from its host to its query, but a request may not.
     let query = target.uri.query().map_or_else(String::new, |query| format!("?{query}"));
-    let mut request = Request::post(format!("{}{query}", target.uri.path()))
+    let path = format!("{}{query}", target.uri.path());
+    let mut request = Request::post(utf8_percent_encode(&path, CONTROLS).to_string())
         .header(HOST, target.uri.authority().map_or("", |authority| authority.as_str()))
         .header(USER_AGENT, concat!("paydouble/", env!("CARGO_PKG_VERSION")))
         .header(CONNECTION, "close")

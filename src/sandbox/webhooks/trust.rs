@@ -2,42 +2,53 @@
 
 use std::sync::{Arc, LazyLock};
 
+use rustls_native_certs::CertificateResult;
 use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 use tokio_rustls::client::TlsStream;
 use tokio_rustls::rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use tokio_rustls::rustls::client::{WebPkiServerVerifier, verify_server_name};
+use tokio_rustls::rustls::crypto::verify_tls13_signature_with_raw_key;
 use tokio_rustls::rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use tokio_rustls::rustls::server::ParsedCertificate;
 use tokio_rustls::rustls::{
     CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme,
 };
 
+use super::certificate::Certificate;
 use crate::kit::sign::tls_provider;
+use crate::kit::time::Time;
 
-const ADVICE: &str = "name the receiver's certificate, or its authority's, in SSL_CERT_FILE";
+static TRUSTED: LazyLock<CertificateResult> = LazyLock::new(rustls_native_certs::load_native_certs);
 
 static CONNECTOR: LazyLock<Result<TlsConnector, String>> = LazyLock::new(|| {
-    let loaded = rustls_native_certs::load_native_certs();
     let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(loaded.certs.iter().cloned());
-    let by_chain =
-        WebPkiServerVerifier::builder_with_provider(roots.into(), tls_provider()).build().map_err(|_| {
-            let cause = loaded.errors.first().map_or_else(String::new, |error| format!(" ({error})"));
-            format!("no certificate is trusted{cause}: {ADVICE}")
-        })?;
+    roots.add_parsable_certificates(TRUSTED.certs.iter().cloned());
+    let by_chain = WebPkiServerVerifier::builder_with_provider(roots.into(), tls_provider())
+        .build()
+        .map_err(|_| not_trusted())?;
     let builder = ClientConfig::builder_with_provider(tls_provider()).with_safe_default_protocol_versions();
     let builder = builder.map_err(|error| error.to_string())?.dangerous();
-    let verifier = Arc::new(Verifier { by_chain, trusted: loaded.certs });
-    Ok(Arc::new(builder.with_custom_certificate_verifier(verifier).with_no_client_auth()).into())
+    Ok(Arc::new(
+        builder.with_custom_certificate_verifier(Arc::new(Verifier { by_chain })).with_no_client_auth(),
+    )
+    .into())
 });
+
+fn not_trusted() -> String {
+    let unread = TRUSTED.errors.first().map_or_else(String::new, |error| format!(" ({error})"));
+    format!(
+        "the receiver's certificate is not trusted: name it in SSL_CERT_FILE, or name its authority there \
+         and give it a subjectAltName{unread}"
+    )
+}
 
 pub async fn connect(host: &str, stream: TcpStream) -> Result<TlsStream<TcpStream>, String> {
     let name = ServerName::try_from(host.to_owned()).map_err(|error| error.to_string())?;
     CONNECTOR.clone()?.connect(name, stream).await.map_err(|error| {
         match error.get_ref().and_then(|cause| cause.downcast_ref()) {
             Some(Error::InvalidCertificate(CertificateError::UnknownIssuer | CertificateError::Other(_))) => {
-                format!("the receiver's certificate is not trusted: {ADVICE}")
+                not_trusted()
             }
             _ => format!("TLS failed: {error}"),
         }
@@ -49,7 +60,6 @@ pub async fn connect(host: &str, stream: TcpStream) -> Result<TlsStream<TcpStrea
 #[derive(Debug)]
 struct Verifier {
     by_chain: Arc<WebPkiServerVerifier>,
-    trusted: Vec<CertificateDer<'static>>,
 }
 
 impl ServerCertVerifier for Verifier {
@@ -62,15 +72,24 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
         use CertificateError::{NotValidForNameContext, Other, UnknownIssuer};
+        if let Some(old) = trusted_version_1(certificate) {
+            return match (old.is_in_date(Time::now()), old.has_common_name(&name.to_str())) {
+                (true, true) => Ok(ServerCertVerified::assertion()),
+                (false, _) => Err(CertificateError::Expired.into()),
+                (_, false) => Err(CertificateError::NotValidForName.into()),
+            };
+        }
         // A certificate's dates are checked first, so with these errors it is within them.
         match self.by_chain.verify_server_cert(certificate, intermediates, name, ocsp, now) {
             Err(Error::InvalidCertificate(UnknownIssuer | Other(_) | NotValidForNameContext { .. }))
-                if self.trusted.contains(certificate) => {}
+                if TRUSTED.certs.contains(certificate) => {}
             verdict => return verdict,
         }
         match verify_server_name(&ParsedCertificate::try_from(certificate)?, name) {
             Err(Error::InvalidCertificate(NotValidForNameContext { presented, .. }))
-                if presented.is_empty() && has_common_name(certificate, &name.to_str()) => {}
+                if presented.is_empty()
+                    && Certificate::read(certificate)
+                        .is_some_and(|read| read.has_common_name(&name.to_str())) => {}
             verdict => verdict?,
         }
         Ok(ServerCertVerified::assertion())
@@ -82,6 +101,11 @@ impl ServerCertVerifier for Verifier {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
+        if trusted_version_1(certificate).is_some() {
+            return Err(Error::General(
+                "a certificate of version 1 needs TLS 1.3: make one with openssl req -x509".into(),
+            ));
+        }
         self.by_chain.verify_tls12_signature(message, certificate, signature)
     }
 
@@ -91,7 +115,11 @@ impl ServerCertVerifier for Verifier {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.by_chain.verify_tls13_signature(message, certificate, signature)
+        let Some(old) = trusted_version_1(certificate) else {
+            return self.by_chain.verify_tls13_signature(message, certificate, signature);
+        };
+        let algorithms = tls_provider().signature_verification_algorithms;
+        verify_tls13_signature_with_raw_key(message, &old.public_key.into(), signature, &algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
@@ -99,16 +127,10 @@ impl ServerCertVerifier for Verifier {
     }
 }
 
-/// For a certificate that lists no names. In DER, the attribute is its identifier, the kind of its
-/// string, a length and the text.
-fn has_common_name(certificate: &[u8], host: &str) -> bool {
-    const COMMON_NAME: [u8; 5] = [0x06, 0x03, 0x55, 0x04, 0x03];
-    memchr::memmem::find_iter(certificate, &COMMON_NAME).any(|at| {
-        match &certificate[at + COMMON_NAME.len()..] {
-            [_, length, text @ ..] => text
-                .get(..usize::from(*length))
-                .is_some_and(|text| text.eq_ignore_ascii_case(host.as_bytes())),
-            _ => false,
-        }
-    })
+fn trusted_version_1<'a>(certificate: &'a CertificateDer<'_>) -> Option<Certificate<'a>> {
+    TRUSTED
+        .certs
+        .contains(certificate)
+        .then(|| Certificate::read(certificate))?
+        .filter(|read| read.is_version_1)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Secret;
 use crate::kit::json::string_length;
-use crate::kit::secrets::{has_secret_ending, is_secret_name};
+use crate::kit::secrets::is_secret_name;
 
 /// Fields that hold a file, unless they hold its name or its address.
 const UPLOADS: [&str; 7] = ["file", "image", "image_url", "image_front", "image_back", "selfie", "photo"];
@@ -17,7 +17,9 @@ pub fn value_after(text: &[u8], mark: usize) -> Option<Secret> {
     let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-".contains(byte);
     let name = &words[words.len() - words.iter().rev().take_while(is_in_name).count()..];
     let rest = &text[mark + 1..];
-    if is_secret_name(name) || has_secret_ending(words) {
+    // This is how Node writes a file's bytes as JSON.
+    let is_buffer = name == b"data" && words.ends_with(br#""Buffer","data"#);
+    if is_secret_name(name) || is_buffer {
         return value(text, mark);
     }
     if name == b"data" && text[mark] == b':' {

@@ -171,6 +171,15 @@ mod tests {
                 r#"{"a":"data:image\/png;base64,U0VM\nRklF","b":1}"#,
                 r#"{"a":"data:image\/png;base64,***","b":1}"#,
             ),
+            (
+                r#"{"a":{"type":"Buffer","data":[137,80]},"b":1}"#,
+                r#"{"a":{"type":"Buffer","data":"***"},"b":1}"#,
+            ),
+            ("card=4532015112830367&a=4532/0151/1283/0366", "card=***0367&a=***0366"),
+            (
+                "card[verification_value]=987&a=BVN+no.+22345678901",
+                "card[verification_value]=***&a=BVN+no.+***",
+            ),
             (r#"{"image_front":"U0VMRklF"}"#, r#"{"image_front":"***"}"#),
             (
                 "sk_live_0123456789abcdefXYZ sk_test_a_long_but_harmless_name",
@@ -184,6 +193,7 @@ mod tests {
             r#"{"image_url":"https://example.com/a.jpg","file":"a.pdf","bvn":null,"at":"2026-01-05 09:30:00"}"#,
             "phone=%2B4242424242422&security_code_check=true",
             "/v2/customer/customer_ab4242424242424242cdef0123456789",
+            "2348039272191 20260120013335 0.5627133506186718 bvn1234@example.com",
             "42424242-4242-4242-8242-424242424242",
         ] {
             assert_eq!(string(harmless.as_bytes()), harmless);

@@ -6,13 +6,17 @@ use crate::kit::secrets::has_secret_ending;
 
 /// The secret that starts with the digit at `start`, if one does.
 pub fn at(text: &[u8], start: usize) -> Option<Secret> {
-    if digits(&text[start..]) < 3 {
+    let length = digits(&text[start..]);
+    if length < 3 {
         return None;
     }
-    if follows_secret_name(&text[..start]) {
+    let (words, is_in_address) = (without_gap(&text[..start]), text.get(start + length) == Some(&b'@'));
+    if ends_in_secret_name(words) && !is_in_address {
         return groups(text, start).last().map(|last| (start..last.end).into());
     }
-    card_end(text, start).map(|end| (start..end - 4).into())
+    // After the word "card", a number that has been mistyped is nearly as telling as the right one.
+    let mistyped = (length > 12 && words.ends_with(b"card")).then_some(start + length);
+    card_end(text, start).or(mistyped).map(|end| (start..end - 4).into())
 }
 
 pub fn digits(text: &[u8]) -> usize {
@@ -24,15 +28,15 @@ fn groups(text: &[u8], start: usize) -> impl Iterator<Item = std::ops::Range<usi
     let run = |from: usize| Some(from..from + digits(&text[from..])).filter(|run| !run.is_empty());
     std::iter::successors(run(start), move |before| {
         // A form's space is a plus, and any other character beyond ASCII may be some kind of space or dash.
-        let is_gap = |byte: &&u8| byte.is_ascii_whitespace() || b"-+._".contains(byte) || !byte.is_ascii();
+        let is_gap = |byte: &&u8| byte.is_ascii_whitespace() || b"-+._/".contains(byte) || !byte.is_ascii();
         run(before.end + text[before.end..].iter().take_while(is_gap).take(3).count())
     })
 }
 
 /// Where the card number ends that starts at `start`, whole or in groups as they are printed.
 fn card_end(text: &[u8], start: usize) -> Option<usize> {
-    // A millisecond timestamp starts with 1, and no card does.
-    if text[start] < b'2' {
+    // The rest of a decimal is no card number.
+    if matches!(text[..start], [.., b'0'..=b'9', b'.']) {
         return None;
     }
     let (mut number, mut length, mut end) = ([0; 19], 0, None);
@@ -41,7 +45,10 @@ fn card_end(text: &[u8], start: usize) -> Option<usize> {
         room.copy_from_slice(&text[group.clone()]);
         length += group.len();
         // Of a number and a security code after it, both could pass.
-        if is_card_number(&number[..length]) && end.is_none_or(|_| length == 16) {
+        if is_issued(&number[..length])
+            && is_card_number(&number[..length])
+            && end.is_none_or(|_| length == 16)
+        {
             end = Some(group.end);
         }
         if group.len() < 4 {
@@ -49,6 +56,17 @@ fn card_end(text: &[u8], start: usize) -> Option<usize> {
         }
     }
     end.filter(|end| !is_phone_number(text, start, *end) && !is_within_id(text, start, *end))
+}
+
+/// Whether cards of this length start like this. Timestamps and most phone numbers do not.
+fn is_issued(number: &[u8]) -> bool {
+    matches!(
+        (number.len(), number),
+        (13, [b'4', ..])
+            | (14, [b'3', ..])
+            | (15, [b'1' | b'3', ..])
+            | (16.., [b'2', b'2'..=b'7', ..] | [b'3'..=b'9', ..])
+    )
 }
 
 /// A plus before it may also be a form's space. No country code that starts with 3 has numbers this long.
@@ -69,12 +87,11 @@ fn is_within_id(text: &[u8], start: usize, end: usize) -> bool {
 }
 
 /// As in `BVN is`, `<cvv>` or `"name": "bvn", "value": "`.
-fn follows_secret_name(before: &[u8]) -> bool {
-    fn without_gap(text: &[u8]) -> &[u8] {
-        &text[..text.len()
-            - text.iter().rev().take_while(|byte| !byte.is_ascii_alphanumeric()).take(8).count()]
-    }
-    let words = without_gap(before);
-    let filler = [&b"is"[..], b"value", b"code"].into_iter().find_map(|filler| words.strip_suffix(filler));
+fn ends_in_secret_name(words: &[u8]) -> bool {
+    let filler = [&b"is"[..], b"value"].into_iter().find_map(|filler| words.strip_suffix(filler));
     has_secret_ending(words) || filler.is_some_and(|words| has_secret_ending(without_gap(words)))
+}
+
+fn without_gap(text: &[u8]) -> &[u8] {
+    &text[..text.len() - text.iter().rev().take_while(|byte| !byte.is_ascii_alphanumeric()).take(8).count()]
 }
