@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::child::inherited_proxy;
 use super::{one_line, plural};
 use crate::kit::Table;
+use crate::kit::operation::Access;
 use crate::kit::outbox::Status;
 use crate::kit::violation::shorten;
 use crate::sandbox::journal::Entry;
@@ -41,7 +42,7 @@ pub struct Summary {
     successes: usize,
     unserved: Vec<Counted<Route>>,
     failed_webhooks: Vec<Counted<Failure>>,
-    /// Deliveries whose first attempt had not ended when the command did, or for which there was no room.
+    /// Deliveries whose first attempt had not ended by a reset or the command's end, or for which there was no room.
     unsent_webhooks: usize,
 }
 
@@ -91,6 +92,10 @@ impl Tally {
 
 impl Counts {
     fn request(&mut self, entry: &Entry) {
+        // A readiness probe must not pass for a test.
+        if entry.operation.is_some_and(|operation| operation.access == Access::Open) {
+            return;
+        }
         self.requests += 1;
         self.successes += usize::from(entry.status().is_some_and(|status| status < 400));
         if entry.operation.is_none() {
@@ -168,7 +173,7 @@ impl Summary {
         });
         if self.unsent_webhooks > 0 {
             lines.push(format!(
-                "warning: {} had not been delivered when the command ended",
+                "warning: {} had not been delivered by a reset or the command's end",
                 plural(self.unsent_webhooks, "webhook")
             ));
         }

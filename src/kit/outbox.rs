@@ -25,7 +25,7 @@ pub struct Outbox {
     /// Deliveries that the cap pushed out of the log, or never let in.
     pub dropped: u64,
     /// Those of them that it never let in, since the account started. No snapshot has this.
-    pub turned_away: usize,
+    turned_away: usize,
     weight: usize,
 }
 
@@ -193,6 +193,12 @@ impl Outbox {
         });
         self.weight = self.deliveries.iter().map(Delivery::weight).sum();
         gone.len()
+    }
+
+    /// How many deliveries have had no attempt to its end, or found the queue full.
+    pub fn unsent(&self) -> usize {
+        self.turned_away
+            + self.deliveries.iter().filter(|one| one.status == Status::Pending && one.attempts == 0).count()
     }
 
     pub fn endpoint(&self, id: &str) -> Option<&Endpoint> {

@@ -35,29 +35,26 @@ fn is_among(names: &[&str], name: &[u8]) -> bool {
 
 /// Whether some words end in the name of a secret, however they are joined.
 pub fn has_secret_ending(words: &[u8]) -> bool {
-    if !could_be_secret(words) {
-        return false;
-    }
-    let backwards = words.iter().rev().filter(|byte| !b"_- +".contains(byte)).map(u8::to_ascii_lowercase);
-    ENDINGS.iter().any(|ending| {
-        let mut letters = backwards.clone();
-        ending.bytes().rev().all(|wanted| letters.next() == Some(wanted))
-    })
-}
-
-/// Every field of every request comes through here, and its last three letters turn nearly all away.
-fn could_be_secret(words: &[u8]) -> bool {
-    const TAILS: [u32; ENDINGS.len()] = {
-        let (mut tails, mut at) = ([0; ENDINGS.len()], 0);
+    // Every field of every request comes through here, and its last two letters turn most away.
+    const BEFORE_LAST: [u32; 32] = {
+        let (mut before_last, mut at) = ([0; 32], 0);
         while at < ENDINGS.len() {
-            let [.., a, b, c] = *ENDINGS[at].as_bytes() else { unreachable!() };
-            tails[at] = u32::from_be_bytes([0, c, b, a]);
+            let [.., before, last] = *ENDINGS[at].as_bytes() else { unreachable!() };
+            before_last[last as usize % 32] |= 1 << (before % 32);
             at += 1;
         }
-        tails
+        before_last
     };
-    let letters = words.iter().rev().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+')).take(3);
-    TAILS.contains(&letters.fold(0, |tail, letter| tail << 8 | u32::from(letter.to_ascii_lowercase())))
+    if !matches!(*words, [.., before, last] if BEFORE_LAST[usize::from(last) % 32] >> (before % 32) & 1 == 1)
+    {
+        return false;
+    }
+    let mut joined = [0; 24];
+    let letters = words.iter().rev().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+'));
+    joined.iter_mut().rev().zip(letters).for_each(|(place, letter)| *place = letter.to_ascii_lowercase());
+    let is_ending =
+        |ending: &[u8]| joined[joined.len() - ending.len()] == ending[0] && joined.ends_with(ending);
+    ENDINGS.iter().any(|ending| is_ending(ending.as_bytes()))
 }
 
 /// What may be kept of the value of the field `name`, if that is a secret.

@@ -187,6 +187,7 @@ impl Account {
         drop(state);
         if self.common.config.keep_findings {
             self.common.archive.lock().absorb(&old.audit.findings());
+            self.common.cancelled_webhooks.fetch_add(old.world.outbox.unsent(), Ordering::Relaxed);
         }
         old
     }

@@ -22,7 +22,7 @@ pub mod webhooks;
 pub mod world;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use arc_swap::ArcSwap;
 use dashmap::DashMap;
@@ -71,7 +71,7 @@ pub struct Config {
     pub webhook_allow: Vec<String>,
     pub max_memory: usize,
     pub max_accounts: usize,
-    /// Whether findings outlive resets, for the report of `paydouble run`.
+    /// Whether findings and unsent webhooks outlive resets, for the report of `paydouble run`.
     pub keep_findings: bool,
     pub observers: Vec<Observer>,
 }
@@ -140,6 +140,8 @@ struct Common {
     loans: Loans,
     /// Findings that a reset cleared.
     archive: Mutex<Findings>,
+    /// Deliveries that a reset found unsent.
+    cancelled_webhooks: AtomicUsize,
     deliveries: Semaphore,
     slow_requests: Semaphore,
 }
@@ -174,6 +176,7 @@ impl Sandbox {
             loans: Loans::default(),
             slow_requests: Semaphore::new(limits::SLOW_REQUESTS),
             archive: Mutex::new(Findings::new(limits::FINDINGS_PER_RULE_OVERALL)),
+            cancelled_webhooks: AtomicUsize::new(0),
             deliveries: Semaphore::new(limits::DELIVERIES_IN_FLIGHT),
         });
         let sandbox = Sandbox {

@@ -37,6 +37,7 @@ fn workers_that_each_wait_are_not_blamed_on_their_own_connections_or_on_one() {
     for (account, second) in [("apart", 1), ("shared", 0)] {
         let (gate, mut pool) = (sandbox.gate(account), [pooled(&sandbox), pooled(&sandbox)]);
         assert_eq!(read(&mut pool[0], &gate.fault(THROTTLED)), 429);
+        sandbox.account(account).advance(1);
         assert_eq!([read(&mut pool[second], &gate.fault("503")), read(&mut pool[second], &gate)], [503, 200]);
         sandbox.account(account).advance(30);
         assert_eq!(read(&mut pool[0], &gate), 200);
@@ -152,4 +153,69 @@ fn a_keyless_retry_is_a_finding_only_when_it_made_a_second_record() {
     twice(&sphere, LOST, &format!("/v2/customer/{customer}/submit-verification"), json!({}));
     twice(&sandbox.omise("none").key("kept"), LOST, "/customers", email("keyed"));
     assert_eq!(findings(&sandbox, "none"), [""; 0]);
+}
+
+#[test]
+fn a_success_at_once_on_one_connection_is_not_wholly_excused_by_a_later_repeat() {
+    let sandbox = frozen();
+    let (gate, mut connection) = (sandbox.gate("a"), pooled(&sandbox));
+    // Sent together, so that no pause of this test comes between them.
+    connection
+        .write([&gate.fault(THROTTLED), &gate].map(|client| client.spell("GET", CUSTOMERS, "", "")).concat());
+    assert_eq!([(); 2].map(|()| connection.reply().unwrap().status), [429, 200]);
+    sandbox.account("a").advance(31);
+    read(&mut connection, &gate);
+    assert_eq!(findings(&sandbox, "a"), ["warning retry_too_soon"]);
+}
+
+#[test]
+fn many_workers_on_one_connection_that_each_wait_are_not_blamed() {
+    let sandbox = frozen();
+    let (gate, mut connection) = (sandbox.gate("a"), pooled(&sandbox));
+    (0..5).for_each(|_| _ = read(&mut connection, &gate.fault(THROTTLED)));
+    sandbox.account("a").advance(30);
+    (0..5).for_each(|_| _ = read(&mut connection, &gate));
+    assert_eq!(findings(&sandbox, "a"), [""; 0]);
+}
+
+#[test]
+fn a_new_key_is_only_a_warning_after_keys_took_turns_or_were_kept_or_after_a_read() {
+    let sandbox = frozen();
+    let (first, mut connection) = (sandbox.gate("turns").key(&uuid()).fault("503"), pooled(&sandbox));
+    for client in [&first, &sandbox.gate("turns"), &first, &sandbox.gate("turns")] {
+        write(&mut connection, client, &session());
+    }
+    let kept = sandbox.gate("kept").key(&uuid()).fault("503");
+    for client in [&kept, &kept, &sandbox.gate("kept")] {
+        write(&mut connection, client, &session());
+    }
+    write(&mut connection, &sandbox.gate("looks").fault("503"), &session());
+    read(&mut connection, &sandbox.gate("looks"));
+    write(&mut connection, &sandbox.gate("looks"), &session());
+    assert_eq!(
+        ["turns", "kept", "looks"].map(|account| findings(&sandbox, account)),
+        [["warning retry_changed_key"]; 3]
+    );
+}
+
+#[test]
+fn a_worker_that_waits_is_not_blamed_however_much_happens_meanwhile() {
+    let sandbox = frozen();
+    for (account, twins, others) in [("twins", 600, 0), ("others", 1, 200)] {
+        let (gate, mut connection) = (sandbox.gate(account), pooled(&sandbox));
+        let waits = gate.key(&uuid());
+        write(&mut connection, &waits.fault(THROTTLED), &session());
+        (0..twins).for_each(|_| _ = write(&mut connection, &gate, &session()));
+        for other in 0..others {
+            let (client, body) =
+                (gate.key(&uuid()), with(session(), json!({"user_reference": other.to_string()})));
+            assert_eq!(
+                [client.fault("503"), client].map(|client| write(&mut connection, &client, &body)),
+                [503, 201]
+            );
+        }
+        sandbox.account(account).advance(30);
+        write(&mut connection, &waits, &session());
+        assert_eq!(findings(&sandbox, account), [""; 0]);
+    }
 }

@@ -107,21 +107,24 @@ fn the_summary_has_unserved_routes_and_failed_webhooks_from_before_a_reset() {
     run.gate("a").call("/v1/webhooks/test").is(201);
     receiver.answer(500);
     attempts(json!([2, 1]));
+    run.gate("a").call("/v1/webhooks/test").is(201);
+    let _unanswered = receiver.hold();
     run.control().call("/reset").is(200);
 
     let url = receiver.url.split('?').next().unwrap();
     assert_eq!(
         run.finish().2,
         format!(
-            "paydouble: 4 requests\nwarning: 1 route not served\n  POST /charges (omise), 2 times\n\
+            "paydouble: 5 requests\nwarning: 1 route not served\n  POST /charges (omise), 2 times\n\
              warning: 1 webhook failed\n  webhook.test (0gate) to {url}: the receiver answered 500\n\
+             warning: 1 webhook had not been delivered by a reset or the command's end\n\
              paydouble audit: no findings\n"
         )
     );
     let report: Value = serde_json::from_slice(&std::fs::read(folder.path("audit.json")).unwrap()).unwrap();
     assert_eq!(
         json!([report["requests"], report["unserved"], report["failed_webhooks"][0]["count"]]),
-        json!([4, [{"provider": "omise", "method": "POST", "path": "/charges", "count": 2}], 1])
+        json!([5, [{"provider": "omise", "method": "POST", "path": "/charges", "count": 2}], 1])
     );
 }
 
@@ -133,6 +136,7 @@ fn without_a_request_junit_passes_no_rule_and_with_only_refusals_the_summary_war
     assert_mentions(&junit, &[r#"tests="10" failures="0" errors="0" skipped="10""#, "no request reached"]);
 
     let run = begin(&[], 0);
+    run.root().get("/health").is(200);
     run.gate("invalid").get("/v1/customers").is(401);
     assert_mentions(&run.finish().2, &["warning: no request succeeded"]);
 }

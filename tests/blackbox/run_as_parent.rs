@@ -59,3 +59,12 @@ fn the_limit_on_open_files_is_raised() {
     let (_, limit, _) = output(std::process::Command::new("sh").args(["-c", &script]));
     assert!(limit.trim().parse::<u32>().unwrap() > 64);
 }
+
+#[test]
+fn nohup_holds_for_the_command() {
+    let script = format!(
+        "trap '' HUP; exec {} run -- sh -c 'kill -HUP $PPID $$; exit 7'",
+        env!("CARGO_BIN_EXE_paydouble")
+    );
+    assert_eq!(output(std::process::Command::new("sh").args(["-c", &script])).0, 7);
+}

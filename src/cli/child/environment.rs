@@ -45,7 +45,8 @@ fn exempt_hosts(url: &str) -> String {
         return "*".to_owned();
     }
     let url = url.parse::<Uri>().unwrap_or_default();
-    let own = [url.host().unwrap_or_default().trim_matches(['[', ']']), "localhost", "127.0.0.1"];
+    let host = url.host().unwrap_or_default();
+    let own = [host.trim_matches(['[', ']']), host, "localhost", "127.0.0.1"];
     let hosts = inherited.iter().flat_map(|list| list.split(',')).map(str::trim).chain(own);
     Vec::from_iter(hosts.filter(|host| !host.is_empty()).collect::<IndexSet<_>>()).join(",")
 }

@@ -5,6 +5,8 @@ mod environment;
 mod family;
 #[cfg(unix)]
 mod unix;
+#[cfg(unix)]
+mod watcher;
 // Built with the tests on Unix too, which is the only place where it is checked.
 #[cfg(any(test, not(unix)))]
 #[cfg_attr(unix, expect(dead_code))]
@@ -14,10 +16,10 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, ErrorKind};
 
 pub use self::environment::inherited_proxy;
-#[cfg(unix)]
-pub use self::unix::{supervise, watch};
 #[cfg(not(unix))]
 pub use self::windows::{supervise, watch};
+#[cfg(unix)]
+pub use self::{unix::supervise, watcher::watch};
 use super::warn;
 
 pub struct Job<'a> {

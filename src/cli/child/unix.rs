@@ -4,12 +4,13 @@
 //! pipelines work. The terminal then sends it Ctrl-C by itself. Anywhere else it gets a group of its
 //! own, so that a signal to our whole group reaches it only once, through us.
 
-use std::io::Read;
+use std::fs;
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, ExitCode, Stdio};
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, WaitOptions, WaitStatus, kill_process, kill_process_group, wait};
+use rustix::process::{
+    Pid, Signal, WaitOptions, WaitStatus, getpgid, kill_process, kill_process_group, wait,
+};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook::iterator::SignalsInfo;
 use signal_hook::iterator::exfiltrator::WithOrigin;
@@ -17,30 +18,32 @@ use signal_hook::low_level::siginfo::Origin;
 
 use super::Job;
 use super::family::Family;
-use crate::cli::args::Watch;
+use super::watcher::Watcher;
 use crate::cli::signals::cannot_listen;
-use crate::cli::{Finished, plural, warn};
+use crate::cli::{plural, warn};
 
 const STOPS: [i32; 4] = [SIGTERM, SIGINT, SIGHUP, SIGQUIT];
+pub const PASSED_ON: [i32; 6] = [SIGTERM, SIGINT, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2];
 /// How long what is left of the command gets to clean up, before it is told more firmly to end.
 const GRACE: Duration = Duration::from_secs(5);
-/// A parent such as `npm` passes on the Ctrl-C that we and the command have had from the terminal.
-const ECHO: Duration = Duration::from_millis(250);
+/// A parent such as `npm` passes on the signal that we have just had with the rest of its group.
+pub const ECHO: Duration = Duration::from_millis(250);
 
 struct Parent {
     signals: SignalsInfo<WithOrigin>,
     family: Family,
-    /// When the terminal last sent a signal, and when anybody last asked for a stop.
-    typed_at: Option<Instant>,
+    watcher: Option<Watcher>,
+    /// When a request to stop last came, and whether one has reached all of the command's group.
     stopped_at: Option<Instant>,
+    has_told_all: bool,
 }
 
 /// Runs the command to its end, ends what it has left running, and returns its exit code.
 pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
-    let signals =
-        SignalsInfo::new(STOPS.iter().chain(&[SIGUSR1, SIGUSR2, SIGCHLD])).map_err(cannot_listen)?;
-    let mut parent =
-        Parent { signals, family: Family::of_future_children(), typed_at: None, stopped_at: None };
+    // To catch a signal that `nohup` has set aside would be to undo that for the command.
+    let caught = PASSED_ON.into_iter().filter(|signal| *signal != SIGHUP || !is_ignored(SIGHUP));
+    let signals = SignalsInfo::new(caught.chain([SIGCHLD])).map_err(cannot_listen)?;
+    let mut family = Family::of_future_children();
     let (mut command, has_terminal) = (job.command(job.program), std::fs::File::open("/dev/tty").is_ok());
     if !has_terminal {
         command.process_group(0);
@@ -49,13 +52,13 @@ pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
         Ok(child) => Pid::from_child(&child),
         Err(error) => return Ok(job.cannot_start(&error)),
     };
-    parent.family.group = Some(child).filter(|_| !has_terminal);
-    let watcher = start_watcher(child);
-    watcher.iter().for_each(|watcher| parent.family.leave_out(Pid::from_child(watcher)));
+    family.group = Some(child).filter(|_| !has_terminal);
+    let watcher = Watcher::start(child, has_terminal);
+    watcher.iter().for_each(|watcher| family.leave_out(watcher.pid()));
 
+    let mut parent = Parent { signals, family, watcher, stopped_at: None, has_told_all: false };
     let status = parent.wait_for(child);
     parent.end_the_rest();
-    watcher.into_iter().for_each(|mut watcher| _ = watcher.kill().and_then(|()| watcher.wait()));
     // As a shell reports it: 128 and the signal's number for a process that a signal ended.
     Ok(status.exit_status().or(status.terminating_signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)
 }
@@ -63,11 +66,12 @@ pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
 impl Parent {
     fn wait_for(&mut self, child: Pid) -> WaitStatus {
         loop {
-            if let Some((_, status)) = ended_children().find(|(pid, _)| *pid == child) {
-                return status;
-            }
+            // A signal to the group may end the command before it is read here, so signals come first.
             for origin in self.signals.wait() {
                 self.pass_on(&origin, child);
+            }
+            if let Some((_, status)) = ended_children().find(|(pid, _)| *pid == child) {
+                return status;
             }
         }
     }
@@ -81,22 +85,27 @@ impl Parent {
         if is_stop {
             self.stopped_at = Some(Instant::now());
         }
-        let can_be_typed = self.family.group.is_none() && matches!(origin.signal, SIGINT | SIGQUIT);
-        if can_be_typed && origin.process.is_none_or(|sender| sender.pid == 0) {
-            self.typed_at = Some(Instant::now());
-        }
-        _ = match self.family.group {
-            Some(group) if is_stop => kill_process_group(group, signal),
-            _ if can_be_typed && self.typed_at.is_some_and(|at| at.elapsed() < ECHO) => Ok(()),
+        // A command such as `timeout` makes a group of its own, which the terminal does not reach.
+        let own_group = getpgid(Some(child)).ok().filter(|group| *group == child);
+        let went_to_our_group = self.family.group.is_none() && self.went_to_our_group(origin);
+        let is_for_all = is_stop && (went_to_our_group || self.family.group.is_some());
+        self.has_told_all |= is_for_all;
+        _ = match own_group {
+            Some(group) if is_for_all => kill_process_group(group, signal),
+            None if went_to_our_group => Ok(()),
             _ => kill_process(child, signal),
         };
+    }
+
+    fn went_to_our_group(&mut self, origin: &Origin) -> bool {
+        let is_typed = matches!(origin.signal, SIGINT | SIGQUIT) && origin.process.is_none();
+        is_typed || self.watcher.as_mut().is_some_and(|watcher| watcher.has_had(origin.signal))
     }
 
     /// The sandbox goes on serving meanwhile, because a clean-up may call it.
     fn end_the_rest(&mut self) {
         // A wrapper such as `sh -c` ends at once on Ctrl-C, while the tests under it are still cleaning up.
-        let were_told = self.stopped_at.is_some() && (self.family.group.is_some() || self.typed_at.is_some());
-        if self.is_gone_within(if were_told { GRACE } else { Duration::ZERO }) {
+        if self.is_gone_within(if self.has_told_all { GRACE } else { Duration::ZERO }) {
             return;
         }
         let count = self.family.members().len().max(1);
@@ -137,19 +146,10 @@ fn ended_children() -> impl Iterator<Item = (Pid, WaitStatus)> {
     std::iter::from_fn(|| wait(WaitOptions::NOHANG).ok().flatten())
 }
 
-/// SIGKILL gives this process no chance to end the command, so another waits for that.
-fn start_watcher(child: Pid) -> Option<Child> {
-    let mut watcher = Command::new(std::env::current_exe().ok()?);
-    watcher.args(["watch-run", &child.as_raw_pid().to_string()]).env_clear().process_group(0);
-    watcher.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()
-}
-
-/// The watcher. Its stdin ends when `run` does, which otherwise ends the watcher first.
-pub fn watch(args: &Watch) -> Finished {
-    let command =
-        Some(args.pid).filter(|pid| *pid > 1).and_then(Pid::from_raw).ok_or("that is no command's id")?;
-    _ = std::io::stdin().read_to_end(&mut Vec::new());
-    Family::below(command).signal(Signal::KILL);
-    _ = kill_process(command, Signal::KILL);
-    Ok(ExitCode::SUCCESS)
+/// Only Linux says, short of unsafe code.
+fn is_ignored(signal: i32) -> bool {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask =
+        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
 }

@@ -23,6 +23,8 @@ pub struct Company {
     /// In real time: when the last answer was ready, and when a request last began before one was.
     last_answer: Duration,
     last_overlap: Option<Duration>,
+    /// In real time: when the last successful read began.
+    pub last_read: Duration,
     /// The fingerprints of the latest writes that were answered.
     writes: VecDeque<u64>,
 }
@@ -39,6 +41,9 @@ impl Company {
         if seen.entry.outcome == Outcome::Answered {
             self.last_answer = self.last_answer.max(seen.real_end());
             push(&mut self.connections, (peer.id, peer.line.clone()), CONNECTIONS);
+        }
+        if seen.operation.is_read() && !seen.failed() {
+            self.last_read = seen.entry.started;
         }
         if let Some(fingerprint) = seen.entry.fingerprint.filter(|_| !seen.failed()) {
             push(&mut self.writes, fingerprint, WRITES);

@@ -15,6 +15,9 @@ use crate::kit::provider::Provider;
 use crate::sandbox::journal::Outcome;
 use crate::sandbox::pipeline::Line;
 
+/// How long past its `Retry-After` a client's backoff is expected to take.
+const BACKOFF: Duration = Duration::from_secs(5);
+
 pub struct Episode {
     account: String,
     provider: &'static Provider,
@@ -45,6 +48,8 @@ pub struct Sending {
     /// In real time: when its client set about it, and when it ended.
     begun: Duration,
     real_end: Duration,
+    /// In real time: when the account's last successful read before it began.
+    last_read: Duration,
     /// Whether it came the way that the sender of the one before it would have sent it.
     is_in_line: bool,
 }
@@ -82,7 +87,7 @@ impl Episode {
 
     /// Adds a request, or brings up to date one that was added while it waited.
     pub fn add(&mut self, seen: &Seen<'_>, company: &Company) {
-        let mut sending = Sending::of(seen);
+        let mut sending = Sending::of(seen, company);
         if sending.failed {
             let wait = MEMORY + sending.retry_after.unwrap_or_default();
             self.ends = self.ends.max(sending.ended.saturating_add(wait));
@@ -130,7 +135,20 @@ impl Episode {
             && !self.has_twin
             && retries.len() + 1 == self.sendings.len()
             && self.sendings.iter().all(|sending| sending.is_in_line);
-        Reading { retries, has_one_sender: !self.crowded || is_own_write, key_before, key_after }
+        // One sender does not go back to a key after using another.
+        let goes_back =
+            |retry: &Retry| key_before[retry.repeat].is_some() && retry.repeat > retry.failure + 1;
+        let has_one_sender = (!self.crowded || is_own_write) && !retries.iter().any(goes_back);
+        Reading { retries, has_one_sender, key_before, key_after }
+    }
+
+    pub fn is_awaiting_retries(&self, now: Duration) -> bool {
+        now < self.ends.saturating_sub(MEMORY).saturating_add(BACKOFF)
+    }
+
+    /// From now on, only an idempotency key proves anything.
+    pub fn assume_workers(&mut self) {
+        (self.crowded, self.has_twin) = (true, true);
     }
 
     pub fn connections(&self) -> usize {
@@ -154,7 +172,7 @@ impl Episode {
 }
 
 impl Sending {
-    fn of(seen: &Seen<'_>) -> Sending {
+    fn of(seen: &Seen<'_>, company: &Company) -> Sending {
         let advised = seen.entry.answer.as_ref().and_then(|answer| answer.retry_after);
         Sending {
             evidence: Evidence::of(seen.entry),
@@ -171,8 +189,14 @@ impl Sending {
             line: seen.caller.peer.line.clone(),
             begun: seen.begun(),
             real_end: seen.real_end(),
+            last_read: company.last_read,
             is_in_line: true,
         }
+    }
+
+    /// Whether something was read between `failure` and this one, perhaps to see what had become of it.
+    pub fn follows_a_read(&self, failure: &Sending) -> bool {
+        self.last_read > failure.real_end
     }
 
     /// Whether its client could have known of `failure` when it set about this one.

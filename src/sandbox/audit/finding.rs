@@ -9,6 +9,8 @@ use crate::sandbox::journal::Entry;
 /// How many requests one finding shows.
 const EVIDENCE: usize = 10;
 
+pub const WORKERS: &str = "If parallel workers sent these, this may have been no retry.";
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
     RetryChangedKey,
@@ -84,7 +86,7 @@ pub struct Finding {
     /// What it is about. The same rule and subject again is the same finding.
     #[serde(skip)]
     subject: u64,
-    /// Whether parallel workers could explain it.
+    /// Whether a correct client could explain it.
     #[serde(skip)]
     doubted: bool,
 }
@@ -140,13 +142,15 @@ impl Finding {
         }
     }
 
-    /// An error must never be false, so what is not sure is a warning and says why.
-    pub fn doubted_unless(mut self, is_sure: bool) -> Finding {
-        if !is_sure {
-            (self.severity, self.doubted) = (Severity::Warning, true);
-            self.message += " If parallel workers sent these and one gave up, this was no retry.";
+    /// An error must never be false, so what is not sure is a warning that says why.
+    pub fn doubted(self, doubt: Option<&str>) -> Finding {
+        let Some(doubt) = doubt else { return self };
+        Finding {
+            severity: Severity::Warning,
+            doubted: true,
+            message: format!("{} {doubt}", self.message),
+            ..self
         }
-        self
     }
 
     pub fn is_doubted(&self) -> bool {

@@ -1,6 +1,7 @@
 //! `retry_changed_key` and `retry_made_duplicate`: a failed write comes back without its key.
 
 use super::episode::{Episode, Reading, Retry, Sending};
+use super::finding::WORKERS;
 use super::{Findings, Rule};
 use crate::kit::operation::Idempotency;
 
@@ -44,6 +45,18 @@ pub fn judge(episode: &Episode, reading: &Reading, findings: &mut Findings) {
         let message = format!("{} {what_failed} and was sent again {key}. {effect}", episode.label());
         let mut finding = episode.finding(rule, earlier.first, message, &[failure, repeat]);
         finding.duplicate = Some(duplicate);
-        findings.raise(finding.doubted_unless(reading.has_one_sender));
+        let doubts = [
+            (!reading.has_one_sender, WORKERS),
+            (
+                reading.key_before[failure].is_some(),
+                "It had kept its key before, so this may have been a new write.",
+            ),
+            (
+                retry.follows_a_read(failed) && !duplicate,
+                "That is safe if the read between them checked for the first.",
+            ),
+        ];
+        let doubt = doubts.into_iter().find_map(|(applies, doubt)| applies.then_some(doubt));
+        findings.raise(finding.doubted(doubt));
     }
 }

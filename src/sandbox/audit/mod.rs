@@ -123,19 +123,23 @@ impl Audit {
         let sendings =
             |episodes: &Table<u64, Episode>| episodes.values().map(|one| one.sendings.len()).sum::<usize>();
         while self.episodes.len() > REMEMBERED || sendings(&self.episodes) > SENDINGS {
-            self.settle(0, seen.arrived);
+            self.settle(self.episodes.values().position(is_closed).unwrap_or(0), seen.arrived);
         }
     }
 
     /// Judges an episode for good, and forgets it.
     fn settle(&mut self, at: usize, now: Duration) {
-        let Some((_, episode)) = self.episodes.shift_remove_index(at) else { return };
+        let Some((_, mut episode)) = self.episodes.shift_remove_index(at) else { return };
+        // The retries that would have cleared parallel workers may be yet to come.
+        let is_cut_short = episode.is_awaiting_retries(now);
+        if is_cut_short {
+            episode.assume_workers();
+        }
         let mut verdict = Findings::new(usize::MAX);
         judge(&episode, &mut verdict);
-        // The retries that would have cleared a crowd of workers may be yet to come.
-        let is_cut_short =
-            episode.crowded && now < episode.ends && episode.sendings.len() >= EPISODE_SENDINGS;
-        verdict.data.retain(|finding| !(is_cut_short && finding.is_doubted()));
+        if is_cut_short && episode.sendings.len() >= EPISODE_SENDINGS {
+            verdict.data.retain(|finding| !finding.is_doubted());
+        }
         self.settled.absorb(&verdict);
     }
 
@@ -172,6 +176,16 @@ fn judge(episode: &Episode, findings: &mut Findings) {
     let reading = episode.read();
     keys::judge(episode, &reading, findings);
     pacing::judge(episode, &reading, findings);
+}
+
+/// Whether it has ended well, so that nothing is lost by forgetting it.
+fn is_closed(episode: &Episode) -> bool {
+    if episode.sendings.last().is_some_and(|last| last.failed) {
+        return false;
+    }
+    let mut findings = Findings::new(1);
+    judge(episode, &mut findings);
+    findings.data.is_empty()
 }
 
 impl Seen<'_> {

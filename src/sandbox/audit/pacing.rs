@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
 use super::episode::{Episode, Reading, Retry, Sending};
+use super::finding::WORKERS;
 use super::{Findings, Rule};
 
 /// Timers may fire this much early.
@@ -41,6 +42,10 @@ fn too_soon(episode: &Episode, reading: &Reading, findings: &mut Findings) {
 
     let is_hasty =
         |retry: &&Retry| due(&episode.sendings[retry.failure]).is_some_and(|due| wait(episode, retry) < due);
+    // Workers that start together overlap, so on one connection a success at once is seldom theirs.
+    let is_prompt = |retry: &Retry| {
+        reading.has_one_sender && wait(episode, retry) < SLACK && !episode.sendings[retry.repeat].failed
+    };
     for retry @ &Retry { failure, repeat } in reading.retries.iter().filter(is_hasty) {
         let (has_same_key, is_unexplained) =
             (reading.key_before[repeat].is_some(), is_left[failure] || is_left[repeat]);
@@ -49,6 +54,7 @@ fn too_soon(episode: &Episode, reading: &Reading, findings: &mut Findings) {
             false if is_unexplained && !are_workers => reading.has_one_sender && !ran_out_of_tries,
             // Where tries have run out, what is left unanswered is far from what came too soon.
             false if is_left.contains(&true) && ran_out_of_tries && !are_workers => false,
+            false if is_prompt(retry) => false,
             _ => continue,
         };
         let message = format!(
@@ -58,7 +64,9 @@ fn too_soon(episode: &Episode, reading: &Reading, findings: &mut Findings) {
             episode.sendings[failure].retry_after.unwrap_or_default().as_secs()
         );
         findings.raise(
-            episode.finding(Rule::RetryTooSoon, 0, message, &[failure, repeat]).doubted_unless(is_sure),
+            episode
+                .finding(Rule::RetryTooSoon, 0, message, &[failure, repeat])
+                .doubted((!is_sure).then_some(WORKERS)),
         );
     }
 }

@@ -17,7 +17,8 @@ pub struct Watch {
 
 #[derive(Default)]
 struct Streak {
-    /// How many sendings could each have been the repeat of the one before.
+    sendings: usize,
+    /// How many of them could each have been the repeat of the one before.
     length: usize,
     /// Those that were used while the account had several senders.
     connections: HashSet<u64>,
@@ -49,6 +50,7 @@ impl Watch {
         if company.is_crowded(seen) && streak.connections.len() < REMEMBERED {
             streak.connections.insert(seen.caller.peer.id);
         }
+        streak.sendings += 1;
         if seen.begun() < streak.real_end {
             return;
         }
@@ -57,7 +59,7 @@ impl Watch {
         streak.latest.push(Evidence::of(seen.entry));
 
         // Each connection may be a worker that provokes the error once.
-        if streak.length >= SENDINGS.max(2 * streak.connections.len()) {
+        if streak.length >= SENDINGS && streak.sendings >= 2 * streak.connections.len() {
             let message = format!(
                 "{} was refused with {status} and sent again unchanged, {SENDINGS} times or more in all.",
                 seen.label()

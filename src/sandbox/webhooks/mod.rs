@@ -7,6 +7,8 @@ mod send;
 mod target;
 mod trust;
 
+use std::sync::atomic::Ordering;
+
 use serde_json::Value;
 
 pub use self::attempt::Attempted;
@@ -18,7 +20,7 @@ use super::world::World;
 use crate::kit::call::Mode;
 use crate::kit::json::Fields;
 use crate::kit::limits::WEBHOOK_ENDPOINTS;
-use crate::kit::outbox::{Endpoint, Outbox, Status};
+use crate::kit::outbox::Endpoint;
 use crate::kit::violation::Violation;
 use crate::providers;
 
@@ -58,13 +60,10 @@ pub fn register(world: &mut World, fields: &Value, allowed_hosts: &[String]) -> 
 }
 
 impl Sandbox {
-    /// How many deliveries have had no attempt to its end, or found the queue full of such.
+    /// How many deliveries are unsent, or were when their account was reset.
     pub fn unsent_webhooks(&self) -> usize {
-        let unsent = |outbox: &Outbox| {
-            let untried =
-                outbox.deliveries().iter().filter(|one| one.status == Status::Pending && one.attempts == 0);
-            untried.count() + outbox.turned_away
-        };
-        self.accounts().iter().map(|account| unsent(&account.lock_unbuilt().world.outbox)).sum()
+        let standing: usize =
+            self.accounts().iter().map(|account| account.lock_unbuilt().world.outbox.unsent()).sum();
+        standing + self.common.cancelled_webhooks.load(Ordering::Relaxed)
     }
 }

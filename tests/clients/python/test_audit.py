@@ -125,7 +125,7 @@ def test_no_backoff(audit, request_of, kind, workers):
 
 @alone_and_parallel
 def test_retried_permanent_error(audit, request_of, workers):
-    found = audit([request_of("keyed write", "none") for _ in range(workers)], waits=False, retry_on=[400], retries=3)
+    found = audit([request_of("keyed write", "none") for _ in range(workers)], waits=False, retry_on=[400], retries=8)
     assert found == {"retried_permanent_error": "warning"}
 
 

@@ -6,16 +6,19 @@ import pty
 import signal
 import sys
 
-# Counts its SIGINTs, and then cleans up against the sandbox.
+# Counts its signals, and then cleans up against the sandbox.
 SUITE = """
 import os, signal, time, urllib.request
+signal.alarm(30)
 caught = []
-signal.signal(signal.SIGINT, lambda *_: caught.append(1))
+for number in signal.SIGINT, signal.SIGTERM:
+    signal.signal(number, lambda *_: caught.append(1))
 print("ready", flush=True)
 while not caught:
     pass
 time.sleep(0.5)
-urllib.request.urlopen(os.environ["PAYDOUBLE_URL"] + "/health")
+headers = {"Authorization": "Bearer sk_test_a"}
+urllib.request.urlopen(urllib.request.Request(os.environ["PAYDOUBLE_URL"] + "/v1/customers", headers=headers))
 print("cleaned up after", len(caught), flush=True)
 """
 
@@ -72,3 +75,17 @@ def test_the_command_reads_the_terminal_and_leaves_nothing_behind():
     terminal.type("sleeper\n")
     assert terminal.finish() == 0
     assert not os.path.exists(f"/proc/{terminal.text.split('sleeper is ')[1].split()[0]}")
+
+
+def test_a_signal_to_the_whole_job_is_one_signal():
+    terminal = Terminal(sys.executable, "-c", SUITE)
+    terminal.wait_for("ready")
+    os.killpg(terminal.pid, signal.SIGTERM)
+    assert terminal.finish() == 0 and "cleaned up after 1" in terminal.text
+
+
+def test_ctrl_c_reaches_a_command_that_has_made_a_group_of_its_own():
+    terminal = Terminal(sys.executable, "-c", "import os; os.setpgrp()" + SUITE)
+    terminal.wait_for("ready")
+    terminal.type("\x03")
+    assert terminal.finish() == 0 and "cleaned up after 1" in terminal.text

@@ -101,22 +101,32 @@ fn find_in_all_layers(input: &[u8]) -> Vec<Secret> {
 
 fn find(text: &[u8]) -> Vec<Secret> {
     let (mut secrets, mut at) = (Vec::from_iter(fields::encoded_files(text)), 0);
-    while let Some(&byte) = text.get(at) {
-        let (secret, next) = match byte {
-            b'0'..=b'9' => (numbers::at(text, at), at + numbers::digits(&text[at..])),
+    while let Some(skipped) = text[at..].iter().position(|byte| is_of_interest(*byte)) {
+        at += skipped;
+        let (secret, next) = match text[at] {
             b':' | b'=' => (fields::value_after(text, at), at + 1),
             b'_' => (key_around(text, at), at + 1),
             // The digits of an escape are no part of what follows it.
             b'%' | b'\\' => (None, at + layer::escape(&text[at..]).map_or(1, |(_, length)| length)),
-            _ => {
-                at += 1;
-                continue;
-            }
+            _ => (numbers::at(text, at), at + numbers::digits(&text[at..])),
         };
         at = secret.as_ref().map_or(next, |secret| secret.at.end.max(next));
         secrets.extend(secret.filter(|secret| !secret.at.is_empty()));
     }
     secrets
+}
+
+fn is_of_interest(byte: u8) -> bool {
+    // Every byte of every request comes through here, and a table is much faster than the ranges.
+    const TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte.is_ascii() {
+            table[byte as usize] = matches!(byte, b'0'..=b'9' | b':' | b'=' | b'_' | b'%' | b'\\');
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
 }
 
 /// The part after its prefix of a real-looking key whose first underscore is at `underscore`.

@@ -35,8 +35,8 @@ fn groups(text: &[u8], start: usize) -> impl Iterator<Item = std::ops::Range<usi
 
 /// Where the card number ends that starts at `start`, whole or in groups as they are printed.
 fn card_end(text: &[u8], start: usize) -> Option<usize> {
-    // The rest of a decimal is no card number.
-    if matches!(text[..start], [.., b'0'..=b'9', b'.']) {
+    // No card number starts with a zero, and the rest of a decimal is none.
+    if text[start] == b'0' || matches!(text[..start], [.., b'0'..=b'9', b'.']) {
         return None;
     }
     let (mut number, mut length, mut end) = ([0; 19], 0, None);
