@@ -35,26 +35,40 @@ fn is_among(names: &[&str], name: &[u8]) -> bool {
 
 /// Whether some words end in the name of a secret, however they are joined.
 pub fn has_secret_ending(words: &[u8]) -> bool {
-    // Every field of every request comes through here, and its last two letters turn most away.
-    const BEFORE_LAST: [u32; 32] = {
-        let (mut before_last, mut at) = ([0; 32], 0);
+    let letters = words.iter().rev().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+'));
+    let is_ending = |ending: &str| {
+        let mut letters = letters.clone();
+        ending
+            .bytes()
+            .rev()
+            .all(|wanted| letters.next().is_some_and(|letter| letter.to_ascii_lowercase() == wanted))
+    };
+    let mut candidates = candidates(words);
+    while candidates != 0 && !is_ending(ENDINGS[candidates.trailing_zeros() as usize]) {
+        candidates &= candidates - 1;
+    }
+    candidates != 0
+}
+
+/// A bit for each ending that has the same last three letters. Every field of every request comes
+/// through here, and to try all the endings instead adds a tenth to a create's instructions.
+fn candidates(words: &[u8]) -> u64 {
+    const BY_PLACE: [[u64; 32]; 3] = {
+        let (mut table, mut at) = ([[0; 32]; 3], 0);
         while at < ENDINGS.len() {
-            let [.., before, last] = *ENDINGS[at].as_bytes() else { unreachable!() };
-            before_last[last as usize % 32] |= 1 << (before % 32);
+            let [.., a, b, c] = *ENDINGS[at].as_bytes() else { unreachable!() };
+            table[0][a as usize % 32] |= 1 << at;
+            table[1][b as usize % 32] |= 1 << at;
+            table[2][c as usize % 32] |= 1 << at;
             at += 1;
         }
-        before_last
+        table
     };
-    if !matches!(*words, [.., before, last] if BEFORE_LAST[usize::from(last) % 32] >> (before % 32) & 1 == 1)
-    {
-        return false;
+    let with = |place: usize, letter: u8| BY_PLACE[place][usize::from(letter) % 32];
+    match *words {
+        [.., a, b'_' | b'-' | b' ' | b'+', b, c] | [.., a, b, c] => with(0, a) & with(1, b) & with(2, c),
+        _ => 0,
     }
-    let mut joined = [0; 24];
-    let letters = words.iter().rev().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+'));
-    joined.iter_mut().rev().zip(letters).for_each(|(place, letter)| *place = letter.to_ascii_lowercase());
-    let is_ending =
-        |ending: &[u8]| joined[joined.len() - ending.len()] == ending[0] && joined.ends_with(ending);
-    ENDINGS.iter().any(|ending| is_ending(ending.as_bytes()))
 }
 
 /// What may be kept of the value of the field `name`, if that is a secret.
