@@ -4,11 +4,10 @@ use std::fmt;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use crate::kit::time::Time;
-use crate::kit::violation::summary;
-use crate::providers;
-use crate::sandbox::faults::Fault;
+use crate::sandbox::rules::Fault;
 use crate::server::{Options, Server};
+use crate::values::time::Time;
+use crate::values::violation::summary;
 
 /// A running sandbox on a free loopback port. Dropping it stops it and closes its connections.
 pub struct Sandbox {
@@ -59,7 +58,8 @@ impl Builder {
 
     /// Adds a global fault rule, such as `429` or `status=503,times=2`. Repeatable.
     pub fn fault(self, spec: &str) -> Builder {
-        let fault = Fault::from_spec(spec).map_err(|violations| summary(&violations));
+        let fault = Fault::from_spec(spec, &self.options.sandbox.providers)
+            .map_err(|violations| summary(&violations));
         self.set("fault", fault, |options, fault| options.sandbox.faults.push(fault))
     }
 
@@ -81,7 +81,8 @@ impl Builder {
 
     /// Gives the whole root to `0gate`, `omise`, `spherepay` or `daya`.
     pub fn provider(self, name: &str) -> Builder {
-        self.set("provider", providers::named(name), |options, provider| options.provider = Some(provider))
+        let named = self.options.sandbox.providers.named(name).map(|provider| provider.name.clone());
+        self.set("provider", named, |options, name| options.provider = Some(name))
     }
 
     /// Lets in only the accounts that fixtures name.

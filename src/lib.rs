@@ -32,7 +32,13 @@ mod sandbox;
 
 mod providers;
 
-mod kit;
+mod contract;
+
+mod records;
+
+mod values;
+
+mod limits;
 
 /// The binary's entry point. It is no part of the library's API.
 #[doc(hidden)]

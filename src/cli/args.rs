@@ -9,13 +9,13 @@ use clap::builder::{
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, value_parser};
 
 use super::typed::{self, Several, Split, Trimmed};
-use crate::kit::provider::Provider;
-use crate::kit::time::Time;
-use crate::kit::violation::summary;
-use crate::sandbox::audit::RULES;
-use crate::sandbox::faults::Fault;
-use crate::sandbox::limiter::Limit;
+use crate::contract::Providers;
+use crate::sandbox::audit::Rule;
+use crate::sandbox::limiter::RateLimit;
+use crate::sandbox::rules::Fault;
 use crate::server::{Options, Tls};
+use crate::values::time::Time;
+use crate::values::violation::summary;
 use crate::{providers, sandbox};
 
 pub const DEFAULT_PORT: u16 = 4000;
@@ -69,20 +69,20 @@ pub struct Serve {
     #[arg(long, env = "PAYDOUBLE_PORT", value_parser = Trimmed(value_parser!(u16)))]
     port: Option<u16>,
     /// Give the whole root to one provider: 0gate, omise, spherepay or daya
-    #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = Trimmed(providers::named))]
-    provider: Option<&'static Provider>,
+    #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = Trimmed(provider))]
+    provider: Option<String>,
     /// A fixture file or folder, in place of the demo data (repeatable)
     #[arg(long, env = "PAYDOUBLE_FIXTURES", value_name = "PATH")]
     fixtures: Vec<PathBuf>,
     /// A global fault rule, such as 429 or status=503,times=2 (repeatable, or joined with ;)
     #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_parser = Split(';', fault))]
     fault: Vec<Several<Fault>>,
-    /// Limit each account and provider: N/s, N/m, or provider for the published figures
+    /// RateLimit each account and provider: N/s, N/m, or provider for the published figures
     #[arg(long, env = "PAYDOUBLE_RATE_LIMIT", value_name = "LIMIT", default_value = "off")]
-    #[arg(value_parser = Trimmed(str::parse::<Limit>))]
-    rate_limit: Limit,
+    #[arg(value_parser = Trimmed(str::parse::<RateLimit>))]
+    rate_limit: RateLimit,
     #[command(flatten)]
-    state: State,
+    state: StateOptions,
     /// Let in only the accounts that fixtures name
     #[arg(long, env = "PAYDOUBLE_STRICT_KEYS", value_parser = Trimmed(BoolishValueParser::new()))]
     strict_keys: bool,
@@ -122,7 +122,7 @@ pub struct Serve {
 
 /// The options that shape what fixtures become.
 #[derive(Args)]
-pub struct State {
+pub struct StateOptions {
     /// Make ids and chance repeat from run to run
     #[arg(long, env = "PAYDOUBLE_SEED", value_name = "N", value_parser = Trimmed(value_parser!(u64)))]
     seed: Option<u64>,
@@ -146,7 +146,7 @@ pub struct Check {
     #[arg(long)]
     pub print: bool,
     #[command(flatten)]
-    pub state: State,
+    pub state: StateOptions,
 }
 
 #[derive(Args)]
@@ -157,7 +157,7 @@ pub struct Run {
     pub fail_on: Option<FailOn>,
     /// Leave a rule out of the audit (repeatable)
     #[arg(long, env = "PAYDOUBLE_IGNORE", value_name = "RULE")]
-    #[arg(value_parser = Split(',', PossibleValuesParser::new(RULES.map(|(_, name, ..)| name))))]
+    #[arg(value_parser = Split(',', PossibleValuesParser::new(Rule::ALL.map(Rule::name))))]
     pub ignore: Vec<Several<String>>,
     /// Write the audit to FILE.json, or as JUnit to FILE.xml
     #[arg(long, env = "PAYDOUBLE_REPORT", value_name = "FILE", value_parser = path())]
@@ -242,9 +242,9 @@ impl Serve {
     }
 }
 
-impl State {
+impl StateOptions {
     pub fn config(self, fixtures: Vec<PathBuf>) -> sandbox::Config {
-        let State { seed, clock, webhook_allow, max_memory } = self;
+        let StateOptions { seed, clock, webhook_allow, max_memory } = self;
         let webhook_allow = typed::all(webhook_allow);
         sandbox::Config { fixtures, seed, clock, webhook_allow, max_memory, ..sandbox::Config::default() }
     }
@@ -258,8 +258,12 @@ fn path() -> Trimmed<PathBufValueParser> {
     Trimmed(PathBufValueParser::new())
 }
 
+fn provider(name: &str) -> Result<String, String> {
+    providers::built_in::<Providers>().named(name).map(|provider| provider.name.clone())
+}
+
 fn fault(spec: &str) -> Result<Fault, String> {
-    Fault::from_spec(spec).map_err(|violations| summary(&violations))
+    Fault::from_spec(spec, &providers::built_in()).map_err(|violations| summary(&violations))
 }
 
 /// `1048576`, `512M`, `512MB` or `1.5GiB`. Every unit is a power of 1024.

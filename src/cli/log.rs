@@ -12,26 +12,27 @@ use serde_json::json;
 
 use super::args::LogFormat;
 use super::one_line;
-use crate::kit::outbox::Delivery;
-use crate::kit::time::Time;
-use crate::kit::violation::shorten;
+use crate::contract::Delivery;
 use crate::sandbox::journal::{Entry, Outcome};
-use crate::sandbox::webhooks::Attempted;
+use crate::sandbox::webhooks::AttemptReport;
 use crate::sandbox::{Happening, Observer};
+use crate::values::text::shorten;
+use crate::values::time::Time;
 
 const QUEUE: usize = 16_384;
 /// Lines are gathered for this long, so that a busy server makes few writes.
 const GATHER: Duration = Duration::from_millis(5);
 
+/// The way to the log's thread.
 #[derive(Clone)]
 pub struct Log {
     format: LogFormat,
     queue: SyncSender<String>,
-    counts: Arc<Counts>,
+    backlog: Arc<Backlog>,
 }
 
 #[derive(Default)]
-struct Counts {
+struct Backlog {
     unwritten: AtomicUsize,
     dropped: AtomicUsize,
 }
@@ -39,15 +40,15 @@ struct Counts {
 impl Log {
     pub fn start(format: LogFormat) -> Result<Log, String> {
         let (queue, lines) = sync_channel(QUEUE);
-        let log = Log { format, queue, counts: Arc::default() };
-        let counts = log.counts.clone();
+        let log = Log { format, queue, backlog: Arc::default() };
+        let backlog = log.backlog.clone();
         let thread =
-            std::thread::Builder::new().name("log".to_owned()).spawn(move || write(&lines, &counts, format));
+            std::thread::Builder::new().name("log".to_owned()).spawn(move || write(&lines, &backlog, format));
         thread.map(|_| log).map_err(|error| format!("cannot start the log's thread: {error}"))
     }
 
     pub fn observer(&self) -> Observer {
-        let Log { format, queue, counts } = self.clone();
+        let Log { format, queue, backlog } = self.clone();
         Box::new(move |account, happening| {
             let line = match (happening, format) {
                 (Happening::Request(entry), LogFormat::Text) => text_line(account, entry),
@@ -55,10 +56,10 @@ impl Log {
                 (Happening::Webhook(attempted), LogFormat::Text) => webhook_text_line(account, attempted),
                 (Happening::Webhook(attempted), LogFormat::Json) => webhook_json_line(account, attempted),
             };
-            counts.unwritten.fetch_add(1, Relaxed);
+            backlog.unwritten.fetch_add(1, Relaxed);
             if queue.try_send(line).is_err() {
-                counts.unwritten.fetch_sub(1, Relaxed);
-                counts.dropped.fetch_add(1, Relaxed);
+                backlog.unwritten.fetch_sub(1, Relaxed);
+                backlog.dropped.fetch_add(1, Relaxed);
             }
         })
     }
@@ -66,17 +67,17 @@ impl Log {
     /// Gives the last lines a moment to be written.
     pub fn flush(&self) {
         let deadline = Instant::now() + Duration::from_millis(200);
-        while self.counts.unwritten.load(Relaxed) > 0 && Instant::now() < deadline {
+        while self.backlog.unwritten.load(Relaxed) > 0 && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(1));
         }
     }
 }
 
-fn write(lines: &Receiver<String>, counts: &Counts, format: LogFormat) {
+fn write(lines: &Receiver<String>, backlog: &Backlog, format: LogFormat) {
     while let Ok(first) = lines.recv() {
         let batch: Vec<String> = std::iter::once(first).chain(lines.try_iter().take(QUEUE)).collect();
         let mut text = batch.concat();
-        match (counts.dropped.swap(0, Relaxed), format) {
+        match (backlog.dropped.swap(0, Relaxed), format) {
             (0, _) => {}
             (count, LogFormat::Text) => {
                 _ = writeln!(text, "({count} log lines were dropped: the reader was too slow)")
@@ -84,7 +85,7 @@ fn write(lines: &Receiver<String>, counts: &Counts, format: LogFormat) {
             (count, LogFormat::Json) => _ = writeln!(text, "{}", json!({"dropped": count})),
         }
         _ = std::io::stderr().write_all(text.as_bytes());
-        counts.unwritten.fetch_sub(batch.len(), Relaxed);
+        backlog.unwritten.fetch_sub(batch.len(), Relaxed);
         std::thread::sleep(GATHER);
     }
 }
@@ -97,8 +98,8 @@ fn text_line(account: &str, entry: &Entry) -> String {
         (Some(status), Outcome::Answered) => write!(line, " {status} "),
         _ => write!(line, " --- "),
     };
-    let provider = entry.provider.map_or("-", |provider| provider.name);
-    let (url, account) = (entry.sent.url(), if account.is_empty() { "-" } else { account });
+    let provider = entry.provider.as_ref().map_or("-", |provider| &provider.name);
+    let (url, account) = (entry.request.url(), if account.is_empty() { "-" } else { account });
     for word in [entry.method.as_str(), &one_line(clip(&url)), provider, &one_line(account)] {
         line += word;
         line += " ";
@@ -120,9 +121,9 @@ fn json_line(account: &str, entry: &Entry) -> String {
     let line = json!({
         "time": Time::now().millis_text(),
         "account": Some(account).filter(|name| !name.is_empty()),
-        "provider": entry.provider.map(|provider| provider.name),
+        "provider": entry.provider.as_ref().map(|provider| &provider.name),
         "method": shorten(entry.method.as_str()),
-        "path": clip(&entry.sent.url()),
+        "path": clip(&entry.request.url()),
         "status": entry.status(),
         "outcome": entry.outcome,
         "duration_ms": entry.duration.as_micros() as f64 / 1000.0,
@@ -136,7 +137,10 @@ fn json_line(account: &str, entry: &Entry) -> String {
 
 /// `09:30:00.123 500 webhook customer.create http://127.0.0.1:3000/hooks omise alice 0.4ms attempt 1`,
 /// then why it failed and what comes next.
-fn webhook_text_line(account: &str, Attempted { delivery, url, duration, .. }: &Attempted<'_>) -> String {
+fn webhook_text_line(
+    account: &str,
+    AttemptReport { delivery, url, duration, .. }: &AttemptReport<'_>,
+) -> String {
     let Delivery { event, provider, attempts, .. } = delivery;
     let status = delivery.last_response_status.map_or("---".to_owned(), |status| status.to_string());
     let (url, milliseconds) = (clip(url), duration.as_secs_f64() * 1000.0);
@@ -152,7 +156,10 @@ fn webhook_text_line(account: &str, Attempted { delivery, url, duration, .. }: &
     format!("{} {}\n", time_of_day(&Time::now().millis_text()), one_line(&line))
 }
 
-fn webhook_json_line(account: &str, Attempted { delivery, url, duration, .. }: &Attempted<'_>) -> String {
+fn webhook_json_line(
+    account: &str,
+    AttemptReport { delivery, url, duration, .. }: &AttemptReport<'_>,
+) -> String {
     let line = json!({
         "time": Time::now().millis_text(),
         "account": account,

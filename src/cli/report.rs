@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::summary::Summary;
 use super::{one_line, plural};
-use crate::kit::json;
-use crate::sandbox::audit::{Finding, Findings, RULES, Severity};
+use crate::sandbox::audit::{Finding, Findings, Rule, Severity};
+use crate::values::json;
 
 /// Serialises as the JSON report.
 #[derive(Serialize)]
@@ -25,6 +25,7 @@ pub struct Report<'a> {
     fail_on: Option<Severity>,
 }
 
+/// Where `--report` goes.
 pub struct ReportFile {
     path: PathBuf,
     /// Written first and then renamed, so that the report is never half there.
@@ -89,7 +90,8 @@ impl<'a> Report<'a> {
             );
         };
         let mut skipped = 0;
-        for (rule, name, ..) in RULES {
+        for rule in Rule::ALL {
+            let name = rule.name();
             let found: Vec<&Finding> =
                 self.findings.data.iter().filter(|finding| finding.rule == rule).collect();
             if found.is_empty() {

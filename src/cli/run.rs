@@ -7,7 +7,7 @@ use super::args::{FailOn, Run};
 use super::child::{self, Job};
 use super::log::Log;
 use super::report::{Report, ReportFile};
-use super::summary::Tally;
+use super::summary::Traffic;
 use super::{Finished, serve, typed, warn};
 use crate::sandbox::audit::Severity;
 
@@ -19,18 +19,18 @@ pub fn run(args: Run) -> Finished {
     let format = args.serve.log.filter(|_| !args.serve.quiet);
     let mut options = args.serve.options(0);
     options.sandbox.keep_findings = true;
-    let tally = Tally::default();
-    options.sandbox.observers.push(tally.observer());
+    let traffic = Traffic::default();
+    options.sandbox.observers.push(traffic.observer());
     let (server, log) = serve::start(options, format)?;
 
-    let code = child::supervise(&Job::new(&args.command, &server.url)?)?;
+    let code = child::supervise(&Job::new(&args.command, &server)?)?;
     std::thread::sleep(SETTLE);
     log.iter().for_each(Log::flush);
 
     let threshold =
         args.fail_on.map(|level| if level == FailOn::Error { Severity::Error } else { Severity::Warning });
-    let (sandbox, ignored) = (server.sandbox(), typed::all(args.ignore));
-    let report = Report::new(tally.summary(sandbox), sandbox.findings_of_the_run(), &ignored, threshold);
+    let (engine, ignored) = (server.engine(), typed::all(args.ignore));
+    let report = Report::new(traffic.summary(engine), engine.findings_of_the_run(), &ignored, threshold);
     warn(&report.text());
     let written = file.map(|file| file.write(&report)).transpose();
     match (code, written) {

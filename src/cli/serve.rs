@@ -7,8 +7,7 @@ use super::args::{DEFAULT_PORT, LogFormat, Serve};
 use super::log::Log;
 use super::signals::Stop;
 use super::{Finished, print, warn};
-use crate::kit::operation::Access;
-use crate::providers;
+use crate::contract::Access;
 use crate::server::{Options, Server};
 
 pub fn serve(args: Serve) -> Finished {
@@ -40,14 +39,14 @@ pub fn start(mut options: Options, format: Option<LogFormat>) -> Result<(Server,
 
 /// The ready line, the base URLs, and a command that works.
 fn banner(server: &Server, authority: Option<&Path>) -> String {
-    let url = &server.url;
+    let (url, providers) = (&server.url, server.engine().providers());
     let mut text = format!("paydouble listening on {url}\n\n");
-    for provider in providers::ALL {
+    for provider in providers.iter() {
         text += &format!("  {:<10} {url}/{}\n", provider.title, provider.name);
     }
     text += &format!("  {:<10} {url}/_sandbox/\n", "Console");
 
-    let accounts = server.sandbox().accounts();
+    let accounts = server.engine().accounts();
     let plain = |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
     let account = accounts.iter().map(|account| &*account.name).find(plain).unwrap_or("demo");
     let trust = match authority {
@@ -55,13 +54,9 @@ fn banner(server: &Server, authority: Option<&Path>) -> String {
         None if url.starts_with("https") => " --insecure".to_owned(),
         None => String::new(),
     };
-    for provider in providers::ALL.iter().take(1) {
-        let (name, value) = (provider.keys.example)(account, Access::Secret);
-        let list = provider
-            .operations
-            .iter()
-            .find(|operation| operation.id == "listCustomers")
-            .map_or("", |list| list.path);
+    for provider in providers.iter().take(1) {
+        let (name, value) = provider.keys.example_header(account, Access::Secret);
+        let list = provider.operation("listCustomers").map_or("", |list| &list.path);
         text += &format!("\nTry it:\n  curl{trust} {url}/{}{list} -H '{name}: {value}'\n", provider.name);
     }
     text
@@ -73,7 +68,7 @@ fn raise_file_limit() {
     {
         use rustix::process::{Resource, getrlimit, setrlimit};
         let mut limit = getrlimit(Resource::Nofile);
-        let wanted = (2 * crate::kit::limits::CONNECTIONS as u64).min(limit.maximum.unwrap_or(u64::MAX));
+        let wanted = (2 * crate::limits::CONNECTIONS as u64).min(limit.maximum.unwrap_or(u64::MAX));
         limit.current = limit.current.map(|current| current.max(wanted));
         _ = setrlimit(Resource::Nofile, limit);
     }

@@ -7,13 +7,13 @@ use serde::Serialize;
 
 use super::child::inherited_proxy;
 use super::{one_line, plural};
-use crate::kit::Table;
-use crate::kit::operation::Access;
-use crate::kit::outbox::Status;
-use crate::kit::violation::shorten;
+use crate::contract::{Access, DeliveryStatus};
 use crate::sandbox::journal::Entry;
-use crate::sandbox::webhooks::Attempted;
-use crate::sandbox::{Happening, Observer, Sandbox};
+use crate::sandbox::rules::Matchable;
+use crate::sandbox::webhooks::AttemptReport;
+use crate::sandbox::{Engine, Happening, Observer};
+use crate::values::OrderedMap;
+use crate::values::text::shorten;
 
 /// How many routes, and how many kinds of failed webhook, are kept and how many are printed.
 const KEPT: usize = 1_000;
@@ -23,38 +23,39 @@ const FOLLOWED: usize = 10_000;
 
 /// Counts as things happen, so resets and the journal's caps take nothing away.
 #[derive(Clone, Default)]
-pub struct Tally(Arc<Mutex<Counts>>);
+pub struct Traffic(Arc<Mutex<Counts>>);
 
 #[derive(Default)]
 struct Counts {
     requests: usize,
     successes: usize,
-    unserved: Table<Route, usize>,
-    failed: Table<Failure, usize>,
+    unserved: OrderedMap<UnservedRoute, usize>,
+    failed: OrderedMap<FailedWebhook, usize>,
     /// By account and delivery: the place in `failed` of its last attempt.
-    retrying: Table<(String, String), usize>,
+    retrying: OrderedMap<(String, String), usize>,
 }
 
+/// The [`Traffic`] of a run that has ended.
 #[derive(Serialize)]
 pub struct Summary {
     pub requests: usize,
     #[serde(skip)]
     successes: usize,
-    unserved: Vec<Counted<Route>>,
-    failed_webhooks: Vec<Counted<Failure>>,
+    unserved: Vec<Counted<UnservedRoute>>,
+    failed_webhooks: Vec<Counted<FailedWebhook>>,
     /// Deliveries whose first attempt had not ended by a reset or the command's end, or for which there was no room.
     unsent_webhooks: usize,
 }
 
 #[derive(PartialEq, Eq, Hash, Serialize)]
-struct Route {
-    provider: Option<&'static str>,
+struct UnservedRoute {
+    provider: Option<String>,
     method: String,
     path: String,
 }
 
 #[derive(PartialEq, Eq, Hash, Serialize)]
-struct Failure {
+struct FailedWebhook {
     provider: String,
     event: String,
     url: String,
@@ -68,7 +69,7 @@ struct Counted<T> {
     count: usize,
 }
 
-impl Tally {
+impl Traffic {
     pub fn observer(&self) -> Observer {
         let counts = self.0.clone();
         Box::new(move |account, happening| match happening {
@@ -77,8 +78,8 @@ impl Tally {
         })
     }
 
-    pub fn summary(&self, sandbox: &Sandbox) -> Summary {
-        let (waiting, unsent_webhooks) = (sandbox.requests_under_way(), sandbox.unsent_webhooks());
+    pub fn summary(&self, engine: &Engine) -> Summary {
+        let (waiting, unsent_webhooks) = (engine.requests_under_way(), engine.unsent_webhooks());
         let Counts { requests, successes, unserved, failed, .. } = std::mem::take(&mut *self.0.lock());
         Summary {
             requests: requests + waiting,
@@ -93,32 +94,39 @@ impl Tally {
 impl Counts {
     fn request(&mut self, entry: &Entry) {
         // A readiness probe must not pass for a test.
-        if entry.operation.is_some_and(|operation| operation.access == Access::Open) {
+        if entry.operation.as_ref().is_some_and(|operation| operation.access == Access::Open) {
             return;
         }
         self.requests += 1;
         self.successes += usize::from(entry.status().is_some_and(|status| status < 400));
         if entry.operation.is_none() {
-            let provider = entry.provider.map(|provider| provider.name);
-            let route =
-                Route { provider, method: shorten(entry.method.as_str()), path: shorten(&entry.path()) };
+            let provider = entry.provider.as_ref().map(|provider| provider.name.clone());
+            let route = UnservedRoute {
+                provider,
+                method: shorten(entry.method.as_str()),
+                path: shorten(&entry.path()),
+            };
             count(&mut self.unserved, route);
         }
     }
 
     /// A delivery counts as failed for as long as its last attempt has.
-    fn webhook(&mut self, account: &str, Attempted { delivery, url, bad_signature, .. }: &Attempted<'_>) {
+    fn webhook(
+        &mut self,
+        account: &str,
+        AttemptReport { delivery, url, bad_signature, .. }: &AttemptReport<'_>,
+    ) {
         let id = (account.to_owned(), delivery.id.clone());
         if let Some(earlier) = self
             .retrying
             .swap_remove(&id)
-            .filter(|_| delivery.attempts > 1 || delivery.status == Status::Succeeded)
+            .filter(|_| delivery.attempts > 1 || delivery.status == DeliveryStatus::Succeeded)
         {
             self.failed[earlier] -= 1;
         }
         let is_rightly_refused = *bad_signature && matches!(delivery.last_response_status, Some(400..500));
         let Some(error) = delivery.last_error.clone().filter(|_| !is_rightly_refused) else { return };
-        let failure = Failure {
+        let failure = FailedWebhook {
             provider: delivery.provider.clone(),
             event: delivery.event.clone(),
             url: url.clone(),
@@ -131,7 +139,7 @@ impl Counts {
 }
 
 /// Returns its place, if there was room for it.
-fn count<T: std::hash::Hash + Eq>(counts: &mut Table<T, usize>, what: T) -> Option<usize> {
+fn count<T: std::hash::Hash + Eq>(counts: &mut OrderedMap<T, usize>, what: T) -> Option<usize> {
     if counts.len() >= KEPT && !counts.contains_key(&what) {
         return None;
     }
@@ -141,7 +149,7 @@ fn count<T: std::hash::Hash + Eq>(counts: &mut Table<T, usize>, what: T) -> Opti
     Some(place)
 }
 
-fn counted<T>(counts: Table<T, usize>) -> Vec<Counted<T>> {
+fn counted<T>(counts: OrderedMap<T, usize>) -> Vec<Counted<T>> {
     counts.into_iter().filter(|(_, count)| *count > 0).map(|(what, count)| Counted { what, count }).collect()
 }
 
@@ -164,9 +172,14 @@ impl Summary {
             lines.push("warning: no request succeeded; --log text shows why".to_owned());
         }
         let routes = |count| format!("{} not served", plural(count, "route"));
-        list(&mut lines, routes(self.unserved.len()), &self.unserved, |Route { provider, method, path }| {
-            format!("{method} {path} ({})", provider.unwrap_or("no provider"))
-        });
+        list(
+            &mut lines,
+            routes(self.unserved.len()),
+            &self.unserved,
+            |UnservedRoute { provider, method, path }| {
+                format!("{method} {path} ({})", provider.as_deref().unwrap_or("no provider"))
+            },
+        );
         let failed = self.failed_webhooks.iter().map(|failure| failure.count).sum();
         list(&mut lines, format!("{} failed", plural(failed, "webhook")), &self.failed_webhooks, |failure| {
             format!("{} ({}) to {}: {}", failure.event, failure.provider, failure.url, failure.error)

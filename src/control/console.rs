@@ -4,7 +4,8 @@ use bytes::Bytes;
 use hyper::Response;
 use hyper::header::{CONTENT_SECURITY_POLICY, HeaderValue, REFERRER_POLICY};
 
-use super::{Control, respond};
+use super::Control;
+use super::response::respond;
 
 /// Nothing inline, nothing from elsewhere, and no way to turn a string into markup.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \

@@ -5,46 +5,55 @@ use hyper::http::request::Parts;
 use hyper::http::uri::Authority;
 use sha2::{Digest, Sha256};
 
-use super::{Control, Error};
-use crate::kit::headers::{authorization, host};
-use crate::kit::violation::shorten;
+use super::{ControlError, ControlResult};
 use crate::sandbox::webhooks::loopback_addresses;
+use crate::values::headers::{authorization, host};
+use crate::values::text::shorten;
 
-pub fn check_origin(control: &Control, request: &Parts) -> Result<(), Error> {
-    let host = host(request);
-    // A page whose name has been pointed at 127.0.0.1 is same-origin, and only Host gives it away.
-    if let Some(foreign) = host.filter(|host| control.loopback_only && !is_local(host)) {
-        let message = format!(
-            "the Host header is {}, which is not local: reach the control routes by localhost or 127.0.0.1, \
-             or let any Host in by starting paydouble with --host 0.0.0.0 and a --control-token",
-            shorten(foreign)
-        );
-        return Err(Error::new(403, "forbidden_host", message));
-    }
-    let is_own = |origin: &[u8]| {
-        let authority = origin.strip_prefix(b"http://").or(origin.strip_prefix(b"https://"));
-        authority.zip(host).is_some_and(|(theirs, ours)| theirs.eq_ignore_ascii_case(ours.as_bytes()))
-    };
-    match request.headers.get(ORIGIN) {
-        Some(origin) if !is_own(origin.as_bytes()) => Err(Error::new(
-            403,
-            "forbidden_origin",
-            "a page on another Origin may not use the control routes",
-        )),
-        _ => Ok(()),
-    }
+/// Who may use the control routes.
+pub struct Guard {
+    pub token: Option<String>,
+    /// Whether the server listens on loopback alone, where any other `Host` is a rebinding attack.
+    pub loopback_only: bool,
 }
 
-pub fn check_token(control: &Control, request: &Parts) -> Result<(), Error> {
-    let Some(token) = &control.token else { return Ok(()) };
-    // Digests are compared, so the time taken says nothing about the token.
-    match authorization(&request.headers, "Bearer") {
-        Ok(sent) if Sha256::digest(sent) == Sha256::digest(token) => Ok(()),
-        _ => Err(Error::new(
-            401,
-            "unauthorized",
-            "this sandbox has a control token: send Authorization: Bearer <token>",
-        )),
+impl Guard {
+    pub fn check_origin(&self, request: &Parts) -> ControlResult<()> {
+        let host = host(request);
+        // A page whose name has been pointed at 127.0.0.1 is same-origin, and only Host gives it away.
+        if let Some(foreign) = host.filter(|host| self.loopback_only && !is_local(host)) {
+            let message = format!(
+                "the Host header is {}, which is not local: reach the control routes by localhost or 127.0.0.1, \
+             or let any Host in by starting paydouble with --host 0.0.0.0 and a --control-token",
+                shorten(foreign)
+            );
+            return Err(ControlError::new(403, "forbidden_host", message));
+        }
+        let is_own = |origin: &[u8]| {
+            let authority = origin.strip_prefix(b"http://").or(origin.strip_prefix(b"https://"));
+            authority.zip(host).is_some_and(|(theirs, ours)| theirs.eq_ignore_ascii_case(ours.as_bytes()))
+        };
+        match request.headers.get(ORIGIN) {
+            Some(origin) if !is_own(origin.as_bytes()) => Err(ControlError::new(
+                403,
+                "forbidden_origin",
+                "a page on another Origin may not use the control routes",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn check_token(&self, request: &Parts) -> ControlResult<()> {
+        let Some(token) = &self.token else { return Ok(()) };
+        // Digests are compared, so the time taken says nothing about the token.
+        match authorization(&request.headers, "Bearer") {
+            Ok(sent) if Sha256::digest(sent) == Sha256::digest(token) => Ok(()),
+            _ => Err(ControlError::new(
+                401,
+                "unauthorized",
+                "this sandbox has a control token: send Authorization: Bearer <token>",
+            )),
+        }
     }
 }
 

@@ -1,92 +1,101 @@
 //! The routes under `/_sandbox/`. They are never faulted, limited or journaled.
+//!
+//! Each topic has a file, with its routes at the top and their handlers below.
 
 mod console;
 mod guard;
-mod handlers;
-mod openapi;
-mod routes;
+mod request;
+mod response;
+mod route;
 
-use std::borrow::Cow;
-use std::sync::Arc;
+mod accounts;
+mod audit;
+mod catalogue;
+mod clock;
+mod faults;
+mod journal;
+mod openapi;
+mod providers;
+mod rate_limit;
+mod records;
+mod state;
+mod webhooks;
 
 use bytes::Bytes;
-use hyper::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderValue, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS};
+use hyper::Response;
 use hyper::http::request::Parts;
-use hyper::{Response, StatusCode};
-use serde_json::Value;
 
 pub use self::console::signpost;
-pub use self::guard::is_local_origin;
-use self::routes::{ROUTES, Route, Takes};
-use crate::kit::blocks::Blocks;
-use crate::kit::decode::parse_json;
-use crate::kit::form;
-use crate::kit::headers::routed_method;
-use crate::kit::limits::BODY_BYTES;
-use crate::kit::operation::{path_matches, path_params};
-use crate::kit::refusal::own_error;
-use crate::kit::schema::coerce;
-use crate::kit::violation::{Violation, either, shorten, summary};
-use crate::sandbox::account::Account;
-use crate::sandbox::{SCHEMAS, Sandbox, Unavailable, keys};
+pub use self::guard::{Guard, is_local_origin};
+use self::request::ControlRequest;
+pub use self::response::ControlError;
+use self::response::{ControlResult, respond};
+use self::route::{ControlRoute, Takes};
+use crate::limits::BODY_BYTES;
+use crate::sandbox::Engine;
+use crate::values::blocks::Blocks;
+use crate::values::headers::routed_method;
+use crate::values::path::path_matches;
+use crate::values::text::{either, shorten};
 
 pub const PREFIX: &str = "/_sandbox";
 
+/// The control API of one sandbox. The server holds it, and reaches the [`Engine`] through it.
 pub struct Control {
-    pub sandbox: Arc<Sandbox>,
-    pub token: Option<String>,
-    /// Whether the server listens on loopback alone, where any other `Host` is a rebinding attack.
-    pub loopback_only: bool,
+    pub engine: Engine,
+    pub guard: Guard,
     /// Where the server can reach itself, by plain HTTP.
-    pub own_url: String,
+    own_url: String,
     /// The generated certificate authority, in PEM.
-    pub authority: Option<String>,
+    authority: Option<String>,
+    routes: Vec<ControlRoute>,
 }
 
-pub struct Error {
-    status: u16,
-    code: &'static str,
-    message: String,
-}
-
-/// A request that has passed the guards, with its route.
-pub struct Matched {
-    route: &'static Route,
-    account: Option<String>,
-    params: Vec<String>,
-    query: String,
-}
-
+/// What comes of a control request's head.
 pub enum Admission {
     /// Answered without a body having been read.
     Answered(Response<Bytes>),
     Routed(Matched),
 }
 
-/// What a handler is given.
-struct Ask<'a> {
-    control: &'a Control,
-    sandbox: &'a Sandbox,
-    /// The account in the path, for routes under `accounts/{account}`.
-    account: Option<Arc<Account>>,
-    params: &'a [String],
-    /// The query or the JSON body, valid by the route's schema.
-    input: Value,
-    body: &'a [u8],
+/// A request that has passed the guard, with its route. It can be sent to another thread.
+pub struct Matched {
+    route: ControlRoute,
+    /// The one of the route's patterns that the path fits.
+    pattern: String,
+    path: String,
+    query: String,
 }
 
 impl Control {
+    pub fn new(engine: Engine, guard: Guard, own_url: String, authority: Option<String>) -> Control {
+        let topics = [
+            state::routes(),
+            faults::routes(),
+            journal::routes(),
+            clock::routes(),
+            audit::routes(),
+            accounts::routes(),
+            rate_limit::routes(),
+            webhooks::routes(),
+            records::routes(engine.providers()),
+            providers::routes(),
+            openapi::routes(),
+        ];
+        Control { engine, guard, own_url, authority, routes: topics.concat() }
+    }
+
     /// Guards and routes a request. `path` is what follows [`PREFIX`].
     pub fn admit(&self, request: &Parts, path: &str) -> Admission {
         let method = routed_method(request);
-        let routed = guard::check_origin(self, request).and_then(|()| {
+        let routed = self.guard.check_origin(request).and_then(|()| {
             if let Some(file) = console::file(self, path).filter(|_| method == "GET") {
                 return Ok(Admission::Answered(file));
             }
-            if path != "/health" {
-                guard::check_token(self, request)?;
+            if path != state::HEALTH {
+                self.guard.check_token(request)?;
             }
-            find(method, path, request.uri.query().unwrap_or_default()).map(Admission::Routed)
+            self.find(method, path, request.uri.query().unwrap_or_default()).map(Admission::Routed)
         });
         routed.unwrap_or_else(|error| Admission::Answered(error.response()))
     }
@@ -94,134 +103,54 @@ impl Control {
     /// Runs a route. An export or an import can take seconds, so call this off the I/O threads
     /// unless the route [is instant](Matched::is_instant).
     pub fn run(&self, matched: &Matched, body: &[u8]) -> Response<Blocks> {
-        let run = || {
-            let input = matched.input(body)?;
-            let account =
-                matched.account.as_deref().map(|name| self.account(name, matched.route)).transpose()?;
-            let ask =
-                Ask { control: self, sandbox: &self.sandbox, account, params: &matched.params, input, body };
-            (matched.route.run)(&ask)
-        };
-        run().map_or_else(
-            |error| error.response().map(Blocks::from),
-            |body| respond(matched.route.status, "application/json", body),
-        )
+        match ControlRequest::new(self, matched, body).and_then(|request| (matched.route.handler)(&request)) {
+            Ok(body) => respond(matched.route.status, "application/json", body),
+            Err(error) => error.response().map(Blocks::from),
+        }
     }
 
     pub fn body_limit(&self, matched: &Matched) -> usize {
-        if matched.route.takes == Takes::State { self.sandbox.config().state_bytes() } else { BODY_BYTES }
+        if matched.route.takes == Takes::State { self.engine.config().state_bytes() } else { BODY_BYTES }
     }
 
-    fn account(&self, name_or_key: &str, route: &Route) -> Result<Arc<Account>, Error> {
-        let (name, _) = keys::account_of(name_or_key);
-        // An import or a reset makes the account itself, once it is known to fit.
-        let only_looks = route.method == "GET" || matches!(route.path, "" | "/state" | "/reset");
-        Ok(if only_looks { self.sandbox.peek(&name)? } else { self.sandbox.account(&name)? })
+    /// Whether some route or file has this path, by any method.
+    pub fn serves(&self, path: &str) -> bool {
+        console::has_file(path) || self.routes_for(path).next().is_some()
+    }
+
+    fn routes_for(&self, path: &str) -> impl Iterator<Item = (&ControlRoute, &String)> {
+        self.routes
+            .iter()
+            .filter_map(|route| Some((route, route.patterns.iter().find(|one| path_matches(one, path))?)))
+    }
+
+    fn find(&self, method: &str, path: &str, query: &str) -> ControlResult<Matched> {
+        if let Some((route, pattern)) = self.routes_for(path).find(|(route, _)| route.method == method) {
+            let (path, query) = (path.to_owned(), query.to_owned());
+            return Ok(Matched { route: route.clone(), pattern: pattern.clone(), path, query });
+        }
+        let allowed: Vec<&str> = self.routes_for(path).map(|(route, _)| route.method).collect();
+        let path = shorten(path);
+        Err(match allowed.as_slice() {
+            [] => ControlError::not_found(format!(
+                "there is no control route {path}: {PREFIX}/openapi/sandbox.json lists them"
+            )),
+            _ => ControlError::new(
+                405,
+                "method_not_allowed",
+                format!("{PREFIX}{path} takes {}", either(allowed)),
+            ),
+        })
+    }
+}
+
+impl Matched {
+    pub fn is_instant(&self) -> bool {
+        self.pattern == state::HEALTH
     }
 }
 
 /// What follows [`PREFIX`] in a tidied path that starts with it.
 pub fn own_path(path: &str) -> Option<&str> {
     path.strip_prefix(PREFIX).filter(|rest| rest.is_empty() || rest.starts_with('/'))
-}
-
-/// Whether some route or file has this path, by any method.
-pub fn serves(path: &str) -> bool {
-    console::has_file(path)
-        || ROUTES.iter().flat_map(Route::paths).any(|(pattern, _)| path_matches(&pattern, path))
-}
-
-fn find(method: &str, path: &str, query: &str) -> Result<Matched, Error> {
-    let mut allowed = Vec::new();
-    for route in ROUTES {
-        for (pattern, for_account) in route.paths().filter(|(pattern, _)| path_matches(pattern, path)) {
-            if route.method == method {
-                let mut params = path_params(&pattern, path).into_iter().map(Cow::into_owned);
-                let account = for_account.then(|| params.next()).flatten();
-                return Ok(Matched { route, account, params: params.collect(), query: query.to_owned() });
-            }
-            allowed.push(route.method);
-        }
-    }
-    let path = shorten(path);
-    Err(match allowed.as_slice() {
-        [] => Error::not_found(format!(
-            "there is no control route {path}: {PREFIX}/openapi/sandbox.json lists them"
-        )),
-        _ => Error::new(405, "method_not_allowed", format!("{PREFIX}{path} takes {}", either(allowed))),
-    })
-}
-
-impl Matched {
-    pub fn is_instant(&self) -> bool {
-        self.route.path == "/health"
-    }
-
-    /// Bodies are read as JSON whatever their content type, so that a bare `curl -d` works.
-    fn input(&self, body: &[u8]) -> Result<Value, Error> {
-        let (query_schema, body_schema) = match self.route.takes {
-            Takes::Nothing if self.is_instant() => return Ok(Value::Null),
-            Takes::Nothing => ("Nothing", Some("Nothing")),
-            Takes::Query(schema) => (schema, None),
-            Takes::Json(schema) => ("Nothing", Some(schema)),
-            Takes::State => ("Nothing", None),
-        };
-        let mut query = Value::Object(form::flat(self.query.as_bytes()));
-        coerce(&mut query, SCHEMAS.schema(query_schema));
-        SCHEMAS.validate(query_schema, &(&query).into())?;
-        let Some(schema) = body_schema.filter(|schema| *schema != "Nothing" || !body.trim_ascii().is_empty())
-        else {
-            return Ok(query);
-        };
-        let text = str::from_utf8(body).map_err(|_| Error::invalid("the body is not UTF-8 text"))?;
-        let value = parse_json(text.trim_start_matches('\u{feff}')).map_err(Error::invalid)?;
-        SCHEMAS.validate(schema, &value)?;
-        Ok(Value::from(&value))
-    }
-}
-
-impl Error {
-    pub fn new(status: u16, code: &'static str, message: impl Into<String>) -> Error {
-        Error { status, code, message: message.into() }
-    }
-
-    fn invalid(message: impl Into<String>) -> Error {
-        Error::new(400, "invalid_request", message)
-    }
-
-    fn not_found(message: impl Into<String>) -> Error {
-        Error::new(404, "not_found", message)
-    }
-
-    pub fn response(&self) -> Response<Bytes> {
-        let mut response = respond(self.status, "application/json", own_error(self.code, &self.message));
-        if self.status == 401 {
-            response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
-        }
-        response
-    }
-}
-
-impl From<Unavailable> for Error {
-    fn from(unavailable: Unavailable) -> Error {
-        match unavailable {
-            Unavailable::Refused(why) => Error::invalid(why),
-            Unavailable::Full(why) => Error::new(507, "limit_reached", why),
-        }
-    }
-}
-
-impl From<Vec<Violation>> for Error {
-    fn from(violations: Vec<Violation>) -> Error {
-        Error::invalid(summary(&violations))
-    }
-}
-
-fn respond<B>(status: u16, content_type: &'static str, body: B) -> Response<B> {
-    let mut response = Response::new(body);
-    *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    let headers =
-        [(CONTENT_TYPE, content_type), (CACHE_CONTROL, "no-store"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
-    response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
-    response
 }

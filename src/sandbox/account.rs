@@ -5,35 +5,40 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use parking_lot::{Mutex, MutexGuard};
-use serde_json::Value;
 
-use super::Common;
+use super::Shared;
 use super::audit::{Audit, Findings};
 use super::clock::Clock;
 use super::fixtures::Origin;
+use super::gauge::Usage;
 use super::journal::Journal;
 use super::limiter::Limiter;
-use super::meter::Share;
-use super::threads::{BRIEF, aside};
+use super::threads::{self, BRIEF, blocking};
 use super::webhooks::Courier;
 use super::world::World;
-use crate::kit::limits::SMALL_BYTES;
+use crate::limits::SMALL_BYTES;
+use crate::values::json::Json;
 
 /// Nearly every request holds its account for much less than this.
 const MOMENT: Duration = Duration::from_micros(100);
 
+/// All that one key sees and sets, so that tests with different keys never meet. The engine holds one
+/// for each name, and a request holds its own while it runs.
 pub struct Account {
     /// Empty for the account of requests that have no valid key.
     pub name: Arc<str>,
     /// Whether a fixture or an import named it, which `--strict-keys` asks.
     pub(super) named: AtomicBool,
-    pub(super) common: Arc<Common>,
-    state: Mutex<State>,
+    pub(super) shared: Arc<Shared>,
+    state: Mutex<AccountState>,
     /// Where requests wait, holding no thread, while slow work has the state.
     queue: tokio::sync::Mutex<()>,
+    /// Held while another account has one of its records on loan.
+    pub(super) lending: Mutex<()>,
 }
 
-pub struct State {
+/// What an account's lock guards: its [`World`], and what has been observed of it, which no snapshot saves.
+pub struct AccountState {
     pub world: World,
     pub journal: Journal,
     pub audit: Audit,
@@ -46,62 +51,61 @@ pub struct State {
     skipped: Duration,
     /// Where the world comes from, until someone first looks. Start-up and resets stay instant.
     unbuilt: Option<Arc<Origin>>,
-    memory: Share,
+    memory: Usage,
     /// This account's part of the count of accounts; nothing once it is retired.
-    presence: Share,
+    presence: Usage,
     courier: Option<Courier>,
 }
 
 impl Account {
     pub(super) fn new(
         name: &str,
-        common: &Arc<Common>,
+        shared: &Arc<Shared>,
         origin: Option<Arc<Origin>>,
         clock: Clock,
     ) -> Arc<Account> {
         let name: Arc<str> = name.into();
-        let state = Mutex::new(State::new(&name, common, origin, clock, 0));
+        let state = Mutex::new(AccountState::new(&name, shared, origin, clock, 0));
         Arc::new(Account {
             name,
             named: false.into(),
-            common: common.clone(),
+            shared: shared.clone(),
             state,
             queue: Default::default(),
+            lending: Mutex::new(()),
         })
     }
 
-    /// An account that is only looked at: it is not counted, and neither lends nor sends.
-    pub(super) fn ghost(
+    /// An account that is only looked at: it is not counted, and sends no webhook.
+    pub(super) fn preview(
         name: &str,
-        common: &Arc<Common>,
+        shared: &Arc<Shared>,
         origin: Option<Arc<Origin>>,
         clock: Clock,
     ) -> Arc<Account> {
-        let ghost = Account::new(name, common, origin, clock);
-        let mut state = ghost.state.lock();
+        let preview = Account::new(name, shared, origin, clock);
+        let mut state = preview.state.lock();
         state.presence.set(0);
         state.memory.set(0);
         drop(state);
-        ghost
+        preview
     }
 
-    pub fn lock(self: &Arc<Self>) -> MutexGuard<'_, State> {
+    /// Locks it, and builds its world if nothing has yet.
+    pub fn lock(self: &Arc<Self>) -> MutexGuard<'_, AccountState> {
         let mut state = self.lock_unbuilt();
         if let Some(origin) = state.unbuilt.take() {
-            let build = || origin.build(&state.world, &self.common);
-            state.world = if origin.weight() > SMALL_BYTES { aside(build) } else { build() };
+            let build = || origin.build(&state.world, &self.shared);
+            state.world = if origin.weight() > SMALL_BYTES { blocking(build) } else { build() };
             state.requests = state.world.ids.drawn << 32;
-            if !state.is_retired() {
-                self.common.loans.offer_all(&state.world);
-            }
             self.settle(&mut state);
         }
         state
     }
 
     /// For what does not need the world.
-    pub fn lock_unbuilt(&self) -> MutexGuard<'_, State> {
-        self.state.try_lock_for(BRIEF).unwrap_or_else(|| aside(|| self.state.lock()))
+    pub fn lock_unbuilt(&self) -> MutexGuard<'_, AccountState> {
+        threads::lock(&self.state)
     }
 
     /// Whether slow work seems to have the account.
@@ -124,18 +128,8 @@ impl Account {
         }
     }
 
-    /// Locks two different accounts, always in the same order.
-    pub(super) fn lock_with<'a>(self: &'a Arc<Self>, other: &'a Arc<Self>) -> [MutexGuard<'a, State>; 2] {
-        if Arc::as_ptr(self) < Arc::as_ptr(other) {
-            [self.lock(), other.lock()]
-        } else {
-            let second = other.lock();
-            [self.lock(), second]
-        }
-    }
-
     /// Changes the world from outside the pipeline, at the clock's present.
-    pub fn change<T>(self: &Arc<Self>, change: impl FnOnce(&mut State) -> T) -> T {
+    pub fn change<T>(self: &Arc<Self>, change: impl FnOnce(&mut AccountState) -> T) -> T {
         let mut state = self.lock();
         state.world.catch_up();
         let result = change(&mut state);
@@ -145,7 +139,7 @@ impl Account {
     }
 
     /// Follows up a change of the world: counts its memory and sends its webhooks.
-    pub(super) fn settle(self: &Arc<Self>, state: &mut State) {
+    pub(super) fn settle(self: &Arc<Self>, state: &mut AccountState) {
         if !state.is_retired() {
             state.memory.set(state.world.weight());
         }
@@ -158,36 +152,35 @@ impl Account {
     }
 
     /// Begins again from `origin`, with an empty journal and audit and no webhook pending.
-    pub(super) fn restart(&self, origin: Option<Arc<Origin>>, clock: Clock) -> State {
+    pub(super) fn restart(&self, origin: Option<Arc<Origin>>, clock: Clock) -> AccountState {
         self.replace(|old| {
-            let mut fresh = State::new(&self.name, &self.common, origin, clock, old.epoch + 1);
+            let mut fresh = AccountState::new(&self.name, &self.shared, origin, clock, old.epoch + 1);
             fresh.presence.set(old.presence.get());
             fresh
         })
     }
 
     /// Empties an account that has left the map. Requests in flight may still hold it.
-    pub(super) fn retire(&self) -> State {
+    pub(super) fn retire(&self) -> AccountState {
         self.replace(|old| {
-            let mut empty = State::new(&self.name, &self.common, None, Clock::REAL, old.epoch + 1);
+            let mut empty = AccountState::new(&self.name, &self.shared, None, Clock::REAL, old.epoch + 1);
             empty.presence.set(0);
             empty
         })
     }
 
     /// Returns the old state, so that the caller can free it when it holds no lock: it may be large.
-    fn replace(&self, next: impl FnOnce(&State) -> State) -> State {
+    fn replace(&self, next: impl FnOnce(&AccountState) -> AccountState) -> AccountState {
         let mut state = self.lock_unbuilt();
         let next = next(&state);
         let mut old = std::mem::replace(&mut *state, next);
-        self.common.loans.withdraw_all(&old.world);
         old.courier = None;
         old.memory.set(0);
         old.presence.set(0);
         drop(state);
-        if self.common.config.keep_findings {
-            self.common.archive.lock().absorb(&old.audit.findings());
-            self.common.cancelled_webhooks.fetch_add(old.world.outbox.unsent(), Ordering::Relaxed);
+        if self.shared.config.keep_findings {
+            self.shared.archive.lock().absorb(&old.audit.findings());
+            self.shared.cancelled_webhooks.fetch_add(old.world.outbox.unsent(), Ordering::Relaxed);
         }
         old
     }
@@ -212,26 +205,26 @@ impl Account {
     }
 }
 
-impl State {
+impl AccountState {
     fn new(
         name: &Arc<str>,
-        common: &Common,
+        shared: &Shared,
         unbuilt: Option<Arc<Origin>>,
         clock: Clock,
         epoch: u64,
-    ) -> State {
-        State {
-            world: World::new(name.clone(), common.seed.load(Ordering::Relaxed), clock),
-            journal: Journal::new(common.journal_entries.share(0), common.journal_bytes.share(0)),
+    ) -> AccountState {
+        AccountState {
+            world: World::new(name.clone(), shared.seed(), clock),
+            journal: Journal::new(shared.journal_entries.usage(0), shared.journal_bytes.usage(0)),
             audit: Audit::default(),
             limiter: Limiter::default(),
             epoch,
             requests: 0,
             skipped: Duration::ZERO,
             // A world counts from now on, though it is built later.
-            memory: common.memory.share(unbuilt.as_ref().map_or(0, |origin| origin.weight())),
+            memory: shared.memory.usage(unbuilt.as_ref().map_or(0, |origin| origin.weight())),
             unbuilt,
-            presence: common.accounts.share(usize::from(!name.is_empty())),
+            presence: shared.accounts.usage(usize::from(!name.is_empty())),
             courier: None,
         }
     }
@@ -250,7 +243,7 @@ impl State {
     }
 
     /// Applies a `ClockChange`.
-    pub fn change_clock(&mut self, change: &Value) {
+    pub fn change_clock(&mut self, change: &Json) {
         let (before, after) = (self.world.clock, self.world.clock.changed(change));
         let jump = match (before, after) {
             (Clock::Running { ahead_ms: old }, Clock::Running { ahead_ms: new }) => new - old,

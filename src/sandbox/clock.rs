@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::kit::json::Fields;
-use crate::kit::time::{SECOND, Time};
+use crate::values::json::Json;
+use crate::values::time::{SECOND, Time};
 
+/// What records are stamped with and expire by. Tests set and advance it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Clock {
     Running { ahead_ms: i64 },
@@ -25,7 +26,7 @@ impl Clock {
     }
 
     /// The clock after a `ClockChange`: first `set`, then `advance_seconds`.
-    pub fn changed(self, change: &Value) -> Clock {
+    pub fn changed(self, change: &Json) -> Clock {
         let by = (change["advance_seconds"].as_f64().unwrap_or(0.0) * SECOND as f64).round() as i64;
         match change.time("set").map_or(self, Clock::Frozen) {
             Clock::Running { ahead_ms } => {

@@ -1,28 +1,27 @@
 //! The sandbox proper: accounts, and the pipeline that every provider request goes through.
 //!
-//! Locks are taken in one order: `Sandbox::shared`, a shard of the account map, then accounts by
-//! address. None is held across an `await`, and a request to an existing account takes only its
-//! shard and its account.
+//! Locks are taken in one order: the [`Roster`], a shard of the account map, then one account. None
+//! is held across an `await`, and a request to an existing account takes only its shard and its account.
 
 pub mod account;
 pub mod audit;
 pub mod clock;
-pub mod faults;
+mod config;
 pub mod fixtures;
+pub mod gauge;
 pub mod journal;
 pub mod keys;
 pub mod limiter;
-mod loans;
-pub mod meter;
 pub mod pipeline;
 mod registry;
 mod replay;
+pub mod rules;
 pub mod threads;
 pub mod webhooks;
 pub mod world;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Arc, LazyLock};
 
 use arc_swap::ArcSwap;
 use dashmap::DashMap;
@@ -33,111 +32,58 @@ use tokio::sync::Semaphore;
 use self::account::Account;
 use self::audit::Findings;
 use self::clock::Clock;
-use self::faults::{Fault, Rules};
-use self::fixtures::{Baseline, Problems};
-use self::journal::Entry;
+pub use self::config::{Config, Happening, Observer};
+use self::fixtures::{Baseline, Format, Problems};
+use self::gauge::Gauge;
+use self::journal::Mask;
 use self::keys::Directory;
-use self::limiter::Limit;
-use self::loans::Loans;
-use self::meter::Meter;
 pub use self::registry::Unavailable;
-use self::webhooks::Attempted;
-use crate::kit::ids::random_seed;
-use crate::kit::limits;
-use crate::kit::schema::{Bundle, bundle};
-use crate::kit::time::Time;
+use self::rules::FaultRules;
+use crate::contract::Providers;
+use crate::limits;
+use crate::values::ids::random_seed;
+use crate::values::schema::{Schemas, bundled};
 
 /// The schemas of the control API and of the fixture format.
-pub static SCHEMAS: Bundle = bundle!("sandbox": "requests", "responses", "fixtures");
+pub static SCHEMAS: LazyLock<Arc<Schemas>> = bundled!("sandbox": "requests", "responses", "fixtures");
 
-/// Told of what happens, with its account's name. It must not wait, or call the sandbox.
-pub type Observer = Box<dyn Fn(&str, Happening<'_>) + Send + Sync>;
-
-#[derive(Clone, Copy)]
-pub enum Happening<'a> {
-    /// A provider request has finished.
-    Request(&'a Entry),
-    Webhook(&'a Attempted<'a>),
-}
-
-pub struct Config {
-    /// With none, the demo data is loaded.
-    pub fixtures: Vec<std::path::PathBuf>,
-    pub faults: Vec<Fault>,
-    pub rate_limit: Limit,
-    pub seed: Option<u64>,
-    pub clock: Option<Time>,
-    pub strict_keys: bool,
-    pub webhook_allow: Vec<String>,
-    pub max_memory: usize,
-    pub max_accounts: usize,
-    /// Whether findings and unsent webhooks outlive resets, for the report of `paydouble run`.
-    pub keep_findings: bool,
-    pub observers: Vec<Observer>,
-}
-
-impl Default for Config {
-    fn default() -> Config {
-        Config {
-            fixtures: Vec::new(),
-            faults: Vec::new(),
-            rate_limit: Limit::Off,
-            seed: None,
-            clock: None,
-            strict_keys: false,
-            webhook_allow: Vec::new(),
-            max_memory: limits::MEMORY_BYTES,
-            max_accounts: limits::ACCOUNTS,
-            keep_findings: false,
-            observers: Vec::new(),
-        }
-    }
-}
-
-impl Config {
-    /// The largest state that may be imported. A snapshot is under twice the weight of its data.
-    pub fn state_bytes(&self) -> usize {
-        limits::STATE_BYTES.max(self.max_memory.saturating_mul(2))
-    }
-
-    fn tell(&self, account: &str, happening: Happening<'_>) {
-        self.observers.iter().for_each(|observer| observer(account, happening));
-    }
-}
-
-pub struct Sandbox {
-    common: Arc<Common>,
+/// One sandbox without its sockets: its providers, its accounts and its global rules. The server
+/// passes it provider requests, and the control routes read and change it.
+pub struct Engine {
+    shared: Arc<Shared>,
     /// By name. No name here is an extra key of another account.
     accounts: DashMap<Arc<str>, Arc<Account>, RandomState>,
     /// Owns the journal of requests that have no valid key.
     anonymous: Arc<Account>,
     /// What a reset goes back to.
     startup: Arc<Baseline>,
-    shared: RwLock<Shared>,
+    roster: RwLock<Roster>,
     /// Held by the one thread that is trimming the journals.
     trimming: Mutex<()>,
 }
 
 /// What a new account starts from, and which keys lead to which account.
-struct Shared {
+struct Roster {
     baseline: Arc<Baseline>,
     clock: Clock,
     directory: Directory,
 }
 
-/// What every account can reach.
-struct Common {
+/// The part of the [`Engine`] that every account can reach.
+struct Shared {
     config: Config,
+    /// These two are worked out from the providers.
+    mask: Mask,
+    format: Format,
     /// Without `--seed` this changes at each reset, so that a receiver never sees an event id twice.
     seed: AtomicU64,
-    accounts: Meter,
-    memory: Meter,
-    journal_entries: Meter,
-    journal_bytes: Meter,
+    accounts: Gauge,
+    memory: Gauge,
+    journal_entries: Gauge,
+    journal_bytes: Gauge,
     last_entry_id: AtomicU64,
-    /// Read by every request, so it is swapped rather than locked. Written under `Sandbox::shared`.
-    global_faults: ArcSwap<Rules>,
-    loans: Loans,
+    /// Read by every request, so it is swapped rather than locked. Written under the [`Roster`]'s lock.
+    global_faults: ArcSwap<FaultRules>,
     /// Findings that a reset cleared.
     archive: Mutex<Findings>,
     /// Deliveries that a reset found unsent.
@@ -146,7 +92,30 @@ struct Common {
     slow_requests: Semaphore,
 }
 
-impl Common {
+impl Shared {
+    fn new(config: Config) -> Shared {
+        Shared {
+            mask: Mask::new(&config.providers),
+            format: Format::new(&config.providers),
+            seed: config.seed.unwrap_or_else(random_seed).into(),
+            config,
+            accounts: Gauge::default(),
+            memory: Gauge::default(),
+            journal_entries: Gauge::default(),
+            journal_bytes: Gauge::default(),
+            last_entry_id: AtomicU64::new(0),
+            global_faults: ArcSwap::default(),
+            archive: Mutex::new(Findings::new(limits::FINDINGS_PER_RULE_OVERALL)),
+            cancelled_webhooks: AtomicUsize::new(0),
+            deliveries: Semaphore::new(limits::DELIVERIES_IN_FLIGHT),
+            slow_requests: Semaphore::new(limits::SLOW_REQUESTS),
+        }
+    }
+
+    fn seed(&self) -> u64 {
+        self.seed.load(std::sync::atomic::Ordering::Relaxed)
+    }
+
     /// A full sandbox refuses `more` bytes of data. It never evicts a record.
     fn check_memory(&self, more: usize) -> Result<(), String> {
         if more == 0 || self.memory.total().saturating_add(more) <= self.config.max_memory {
@@ -159,44 +128,39 @@ impl Common {
     }
 }
 
-impl Sandbox {
+impl Engine {
     /// Loads the fixtures. Webhooks go out only when this is called within a Tokio runtime.
-    pub fn new(config: Config) -> Result<Sandbox, Problems> {
-        let seed = config.seed.unwrap_or_else(random_seed);
-        let startup = Arc::new(Baseline::at_startup(&config, seed)?);
-        let common = Arc::new(Common {
-            config,
-            seed: seed.into(),
-            accounts: Meter::default(),
-            memory: Meter::default(),
-            journal_entries: Meter::default(),
-            journal_bytes: Meter::default(),
-            last_entry_id: AtomicU64::new(0),
-            global_faults: ArcSwap::default(),
-            loans: Loans::default(),
-            slow_requests: Semaphore::new(limits::SLOW_REQUESTS),
-            archive: Mutex::new(Findings::new(limits::FINDINGS_PER_RULE_OVERALL)),
-            cancelled_webhooks: AtomicUsize::new(0),
-            deliveries: Semaphore::new(limits::DELIVERIES_IN_FLIGHT),
-        });
-        let sandbox = Sandbox {
-            anonymous: Account::new("", &common, None, startup.clock),
-            common,
+    pub fn new(config: Config) -> Result<Engine, Problems> {
+        let shared = Arc::new(Shared::new(config));
+        let startup = Arc::new(Baseline::at_startup(&shared)?);
+        let engine = Engine {
+            anonymous: Account::new("", &shared, None, startup.clock),
+            shared,
             accounts: DashMap::default(),
-            shared: RwLock::new(Shared {
-                baseline: startup.clone(),
-                clock: startup.clock,
-                directory: Directory::default(),
-            }),
+            roster: RwLock::new(Roster::of(startup.clone())),
             startup: startup.clone(),
             trimming: Mutex::new(()),
         };
-        sandbox.start_from(startup);
-        Ok(sandbox)
+        engine.start_from(startup);
+        Ok(engine)
     }
 
     pub fn config(&self) -> &Config {
-        &self.common.config
+        &self.shared.config
+    }
+
+    pub fn providers(&self) -> &Providers {
+        &self.shared.config.providers
+    }
+
+    pub fn mask(&self) -> &Mask {
+        &self.shared.mask
+    }
+}
+
+impl Roster {
+    fn of(baseline: Arc<Baseline>) -> Roster {
+        Roster { clock: baseline.clock, directory: baseline.directory.clone(), baseline }
     }
 }
 
@@ -204,8 +168,7 @@ impl Sandbox {
 mod tests {
     #[test]
     fn every_schema_of_the_control_api_compiles() {
-        let refused =
-            |name: &&str| super::SCHEMAS.validate(name, &(&serde_json::json!([[]])).into()).is_err();
+        let refused = |name: &&str| super::SCHEMAS.validate(name, &serde_json::json!([[]]).into()).is_err();
         assert_eq!(super::SCHEMAS.names().filter(|name| !refused(name)).collect::<Vec<_>>(), [""; 0]);
     }
 }

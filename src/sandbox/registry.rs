@@ -5,14 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use parking_lot::{RwLockReadGuard, RwLockWriteGuard};
-use serde_json::Value;
 
-use super::account::{Account, State};
+use super::account::{Account, AccountState};
 use super::clock::Clock;
 use super::fixtures::{Baseline, Origin};
-use super::threads::{BRIEF, aside};
-use super::{Sandbox, Shared, keys};
-use crate::kit::ids::random_seed;
+use super::threads::{BRIEF, blocking};
+use super::{Engine, Roster, keys};
+use crate::values::ids::random_seed;
+use crate::values::json::Json;
 
 /// Why a name picks no account.
 pub enum Unavailable {
@@ -38,9 +38,9 @@ impl fmt::Display for Unavailable {
     }
 }
 
-impl Sandbox {
-    pub(super) fn shared(&self) -> RwLockReadGuard<'_, Shared> {
-        self.shared.try_read_for(BRIEF).unwrap_or_else(|| aside(|| self.shared.read()))
+impl Engine {
+    pub(super) fn roster(&self) -> RwLockReadGuard<'_, Roster> {
+        self.roster.try_read_for(BRIEF).unwrap_or_else(|| blocking(|| self.roster.read()))
     }
 
     fn existing(&self, name: &str) -> Option<Arc<Account>> {
@@ -51,8 +51,8 @@ impl Sandbox {
     pub(super) fn admit(&self, name: &str) -> Result<Arc<Account>, Unavailable> {
         let known = self.existing(name);
         if self.config().strict_keys && !known.as_ref().is_some_and(|account| account.is_named()) {
-            let shared = self.shared();
-            if !self.is_let_in(shared.directory.resolve(name), &shared) {
+            let roster = self.roster();
+            if !self.is_let_in(roster.directory.resolve(name), &roster) {
                 return Err(Unavailable::Refused(
                     "--strict-keys is on, and no fixture names this key's account",
                 ));
@@ -62,47 +62,47 @@ impl Sandbox {
     }
 
     /// Whether a fixture or an import has named the account, which is what `--strict-keys` asks.
-    pub(super) fn is_let_in(&self, name: &str, shared: &Shared) -> bool {
-        self.existing(name).is_some_and(|account| account.is_named()) || shared.baseline.lets_in(name)
+    pub(super) fn is_let_in(&self, name: &str, roster: &Roster) -> bool {
+        self.existing(name).is_some_and(|account| account.is_named()) || roster.baseline.lets_in(name)
     }
 
     /// The account called `name`, made on first use.
     pub fn account(&self, name: &str) -> Result<Arc<Account>, Unavailable> {
-        let shared = self.shared();
-        let name = shared.directory.resolve(check_name(name)?);
+        let roster = self.roster();
+        let name = roster.directory.resolve(check_name(name)?);
         if !self.accounts.contains_key(name) {
-            self.check_room(name, shared.baseline.origin(name).as_deref())?;
+            self.check_room(name, roster.baseline.origin(name).as_deref())?;
         }
-        Ok(self.enrol(name, &shared))
+        Ok(self.enrol(name, &roster))
     }
 
     /// The account called `name`, if it is in use or the fixtures name it.
     pub(super) fn known_account(&self, name: &str) -> Option<Arc<Account>> {
-        let is_named = || self.shared().baseline.named(name).is_some();
+        let is_named = || self.roster().baseline.named(name).is_some();
         self.existing(name).or_else(|| is_named().then(|| self.account(name).ok())?)
     }
 
     /// Whether the account called `name` can start from `origin`.
     fn check_room(&self, name: &str, origin: Option<&Origin>) -> Result<(), Unavailable> {
         let (existing, most) = (self.existing(name), self.config().max_accounts);
-        if existing.is_none() && self.common.accounts.total() >= most {
+        if existing.is_none() && self.shared.accounts.total() >= most {
             return Err(Unavailable::Full(format!(
                 "the sandbox holds its limit of {most} accounts: delete some, or reset it"
             )));
         }
         let more = origin.map_or(0, Origin::weight).saturating_sub(existing.map_or(0, |old| old.weight()));
-        self.common.check_memory(more).map_err(Unavailable::Full)
+        self.shared.check_memory(more).map_err(Unavailable::Full)
     }
 
     /// The account called `name` as it is, or as it would start. Looking makes no account.
     pub fn peek(&self, name: &str) -> Result<Arc<Account>, Unavailable> {
-        let shared = self.shared();
-        Ok(self.existing_or_ghost(shared.directory.resolve(check_name(name)?), &shared))
+        let roster = self.roster();
+        Ok(self.existing_or_preview(roster.directory.resolve(check_name(name)?), &roster))
     }
 
-    pub(super) fn existing_or_ghost(&self, name: &str, shared: &Shared) -> Arc<Account> {
-        let ghost = || Account::ghost(name, &self.common, shared.baseline.origin(name), shared.clock);
-        self.existing(name).unwrap_or_else(ghost)
+    pub(super) fn existing_or_preview(&self, name: &str, roster: &Roster) -> Arc<Account> {
+        let preview = || Account::preview(name, &self.shared, roster.baseline.origin(name), roster.clock);
+        self.existing(name).unwrap_or_else(preview)
     }
 
     /// Every account, by name.
@@ -125,101 +125,96 @@ impl Sandbox {
 
     /// Takes one account back to start-up. A key that another account has taken since stays there.
     pub fn reset_account(&self, name: &str) -> Result<(), Unavailable> {
-        let shared = self.shared.write();
-        let name = shared.directory.resolve(name).to_owned();
+        let roster = self.roster.write();
+        let name = roster.directory.resolve(name).to_owned();
         let start = Start {
             origin: self.startup.origin(&name),
             keys: self.startup.directory.keys_of(&name),
             is_named: self.startup.lets_in(&name),
         };
-        self.restart_account(&name, start, shared)
+        self.restart_account(&name, start, roster)
     }
 
     /// An account that the fixtures name comes back from them when it is next used.
     pub fn forget(&self, name: &str) {
-        let mut shared = self.shared.write();
+        let mut roster = self.roster.write();
         let Some((_, account)) = self.accounts.remove(name) else { return };
-        let (_old, baseline) = (account.retire(), shared.baseline.clone());
-        self.give_keys(name, baseline.directory.keys_of(name), &mut shared);
-        if let Some(Origin::Saved(draft)) = baseline.named(name).map(Arc::as_ref) {
-            self.common.loans.offer_all(&draft.world);
-        }
+        let (_old, baseline) = (account.retire(), roster.baseline.clone());
+        self.give_keys(name, baseline.directory.keys_of(name), &mut roster);
         self.reseed();
-        drop(shared);
+        drop(roster);
     }
 
     pub fn clock(&self) -> Clock {
-        self.shared().clock
+        self.roster().clock
     }
 
     /// Applies a `ClockChange` to every account, and to those that are yet to be made.
-    pub fn change_clock(&self, change: &Value) {
+    pub fn change_clock(&self, change: &Json) {
         // Those that will come back from the fixtures may have a clock of their own, or sessions to expire.
-        let baseline = self.shared().baseline.clone();
+        let baseline = self.roster().baseline.clone();
         baseline.names().for_each(|name| _ = self.known_account(name));
-        let mut shared = self.shared.write();
-        shared.clock = shared.clock.changed(change);
+        let mut roster = self.roster.write();
+        roster.clock = roster.clock.changed(change);
         let accounts = self.accounts_and_anonymous();
-        let _no_reset_meanwhile = RwLockWriteGuard::downgrade(shared);
+        let _no_reset_meanwhile = RwLockWriteGuard::downgrade(roster);
         accounts.iter().for_each(|account| account.change(|state| state.change_clock(change)));
     }
 
     /// Replaces every account with those of `baseline`.
     pub(super) fn start_from(&self, baseline: Arc<Baseline>) {
-        let mut shared = self.shared.write();
-        let old_states: Vec<State> = self.accounts().iter().map(|account| account.retire()).collect();
+        let mut roster = self.roster.write();
+        let old_states: Vec<AccountState> = self.accounts().iter().map(|account| account.retire()).collect();
         self.accounts.clear();
-        self.common.loans.clear();
         self.reseed();
         self.anonymous.restart(None, baseline.clock);
         self.anonymous.lock().world.global_tallies = baseline.keyless_tallies.clone();
-        self.common.global_faults.store(Arc::new(baseline.faults.clone()));
-        let new = Shared { clock: baseline.clock, directory: baseline.directory.clone(), baseline };
-        let old_shared = std::mem::replace(&mut *shared, new);
-        shared.baseline.names().for_each(|name| _ = self.enrol(name, &shared));
+        self.shared.global_faults.store(Arc::new(baseline.faults.clone()));
+        let old_roster = std::mem::replace(&mut *roster, Roster::of(baseline));
+        roster.baseline.names().for_each(|name| _ = self.enrol(name, &roster));
         // They may be large, so they are freed after the lock.
-        drop((shared, old_states, old_shared));
+        drop((roster, old_states, old_roster));
     }
 
     pub(super) fn restart_account(
         &self,
         name: &str,
         start: Start<'_>,
-        mut shared: RwLockWriteGuard<'_, Shared>,
+        mut roster: RwLockWriteGuard<'_, Roster>,
     ) -> Result<(), Unavailable> {
         self.check_room(name, start.origin.as_deref())?;
-        self.give_keys(name, start.keys, &mut shared);
+        self.give_keys(name, start.keys, &mut roster);
         self.reseed();
-        let make = || Account::new(name, &self.common, None, shared.clock);
+        let make = || Account::new(name, &self.shared, None, roster.clock);
         let account = self.accounts.entry(name.into()).or_insert_with(make).clone();
         account.named.store(start.is_named, Ordering::Relaxed);
-        let old = account.restart(start.origin.clone(), shared.clock);
-        drop((shared, old));
+        let old = account.restart(start.origin.clone(), roster.clock);
+        drop((roster, old));
         build_if_saved(&account, start.origin.as_deref());
         Ok(())
     }
 
     /// The account, other than the one called `name`, that a key picks.
-    pub(super) fn other_holder(&self, key: &str, name: &str, shared: &Shared) -> Option<String> {
-        let exists = |name: &str| self.accounts.contains_key(name) || shared.baseline.named(name).is_some();
-        shared.directory.other_holder(key, name, exists)
+    pub(super) fn other_holder(&self, key: &str, name: &str, roster: &Roster) -> Option<String> {
+        let exists = |name: &str| self.accounts.contains_key(name) || roster.baseline.named(name).is_some();
+        roster.directory.other_holder(key, name, exists)
     }
 
     /// Replaces an account's extra keys with those of `keys` that are free.
-    fn give_keys(&self, name: &str, keys: &[String], shared: &mut Shared) {
-        shared.directory.remove_keys_of(name);
+    fn give_keys(&self, name: &str, keys: &[String], roster: &mut Roster) {
+        roster.directory.remove_keys_of(name);
         for key in keys {
-            if self.other_holder(key, name, shared).is_none() {
-                shared.directory.add(name, key);
+            if self.other_holder(key, name, roster).is_none() {
+                roster.directory.add(name, key);
             }
         }
     }
 
-    fn enrol(&self, name: &str, shared: &Shared) -> Arc<Account> {
-        let (mut origin, baseline) = (None, &shared.baseline);
+    fn enrol(&self, name: &str, roster: &Roster) -> Arc<Account> {
+        let (mut origin, baseline) = (None, &roster.baseline);
         let make = || {
             origin = baseline.origin(name);
-            let account = Account::new(name, &self.common, origin.clone(), shared.clock);
+            let account = Account::new(name, &self.shared, origin.clone(), roster.clock);
             account.named.store(baseline.lets_in(name), Ordering::Relaxed);
             account
         };
@@ -230,12 +225,12 @@ impl Sandbox {
 
     fn reseed(&self) {
         if self.config().seed.is_none() {
-            self.common.seed.store(random_seed(), Ordering::Relaxed);
+            self.shared.seed.store(random_seed(), Ordering::Relaxed);
         }
     }
 }
 
-/// A saved world is built at once, because it may have webhooks to send and tokens to lend.
+/// A saved world is built at once, because it may have webhooks to send.
 fn build_if_saved(account: &Arc<Account>, origin: Option<&Origin>) {
     if let Some(Origin::Saved(_)) = origin {
         drop(account.lock());

@@ -9,10 +9,9 @@ use ruzstd::decoding::StreamingDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 
 use super::incoming::too_large;
-use crate::kit::limits::{CODINGS, KIB, MIB};
-use crate::kit::refusal::Failure;
-use crate::kit::violation::shorten;
+use crate::limits::{CODINGS, KIB, MIB};
 use crate::sandbox::pipeline::BodyError;
+use crate::values::text::shorten;
 
 const ZSTD_WINDOW: u64 = 16 * MIB as u64;
 
@@ -36,8 +35,8 @@ pub fn listed(headers: &HeaderMap) -> Vec<String> {
 
 pub fn undo(body: Bytes, codings: &[String], limit: usize) -> Result<Bytes, BodyError> {
     if codings.len() > CODINGS {
-        return Err((
-            Failure::Sandbox(415),
+        return Err(BodyError::with_status(
+            415,
             format!("the body has more than the limit of {CODINGS} codings"),
         ));
     }
@@ -52,14 +51,14 @@ fn undo_one(mut rest: &[u8], coding: &str, limit: usize) -> Result<Bytes, BodyEr
         "zstd" => zstd_frame,
         other => {
             let why = format!("Content-Encoding must be gzip, deflate, br or zstd, not {}", shorten(other));
-            return Err((Failure::Sandbox(415), why));
+            return Err(BodyError::with_status(415, why));
         }
     };
     let mut decoded = Decoded { bytes: Vec::new(), limit };
     while !rest.is_empty() {
         decode_part(&mut rest, &mut decoded).map_err(|error| match error.kind() {
             io::ErrorKind::FileTooLarge => too_large(limit),
-            _ => (Failure::Malformed, format!("the body is not valid {coding}: {error}")),
+            _ => BodyError::malformed(format!("the body is not valid {coding}: {error}")),
         })?;
     }
     Ok(decoded.bytes.into())

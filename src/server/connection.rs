@@ -16,7 +16,7 @@ use tokio::sync::OwnedSemaphorePermit;
 use super::incoming::Incoming;
 use super::socket::{Activity, Socket};
 use super::{App, Limits, dispatch};
-use crate::kit::limits::HEAD_BYTES;
+use crate::limits::HEAD_BYTES;
 use crate::sandbox::clock::uptime;
 use crate::sandbox::pipeline::{Caller, Peer};
 
@@ -47,8 +47,12 @@ async fn speak(
     let mut opening = [0; PREFACE.len()];
     stream.peek(&mut opening).await?;
     let socket = Socket::new(stream, activity.clone());
-    let peer =
-        Peer { id: app.last_connection.fetch_add(1, Relaxed), opened, secure: false, line: socket.line() };
+    let peer = Peer {
+        id: app.last_connection.fetch_add(1, Relaxed),
+        opened,
+        secure: false,
+        socket: socket.handle(),
+    };
     // A TLS port also hears plain HTTP, to answer health checks and to say what it wants.
     match app.tls.as_ref().filter(|_| opening[0] == HANDSHAKE) {
         Some(acceptor) => {

@@ -8,17 +8,16 @@ use hyper::header::ACCEPT;
 use hyper::http::request::Parts;
 use hyper::{Method, Response};
 
+use super::App;
 use super::incoming::Incoming;
 use super::outgoing::Outgoing;
-use super::{App, cors};
-use crate::control::{self, Admission, Error};
-use crate::kit::blocks::Blocks;
-use crate::kit::headers;
-use crate::kit::limits::BODY_BYTES;
-use crate::kit::operation::tidy_path;
-use crate::kit::refusal::Failure;
-use crate::providers;
-use crate::sandbox::pipeline::{Caller, Reply, Route};
+use crate::contract::Reason;
+use crate::control::{self, Admission, ControlError};
+use crate::limits::BODY_BYTES;
+use crate::sandbox::pipeline::{BodyError, Caller, Cut, Route};
+use crate::values::blocks::Blocks;
+use crate::values::headers;
+use crate::values::path::tidy_path;
 
 const USE_HTTPS: &str = "this sandbox was started with --tls: use https://";
 
@@ -29,41 +28,41 @@ pub async fn respond(
     incoming: Incoming<'_>,
     caller: Caller<'_>,
 ) -> Option<Response<Outgoing>> {
-    let path = tidy_path(request.uri.path());
-    let has_key = || providers::issuer(&request.headers).is_some();
+    let (path, providers) = (tidy_path(request.uri.path()), app.control.engine.providers());
+    let has_key = || providers.issuer(&request.headers).is_some();
     // An SDK that was given the console's address is a provider's client all the same.
-    let control_path = control::own_path(&path).filter(|own| !has_key() || control::serves(own));
+    let control_path = control::own_path(&path).filter(|own| !has_key() || app.control.serves(own));
     let needs_tls =
         app.tls.is_some() && !caller.peer.secure && !matches!(control_path, Some("/health" | "/ca.pem"));
 
     let early = match control_path {
-        _ if needs_tls && (control_path.is_some() || providers::suggested_by(&request.headers).is_none()) => {
-            Some(Error::new(400, "https_required", USE_HTTPS).response())
+        _ if needs_tls && (control_path.is_some() || providers.suggested_by(&request.headers).is_none()) => {
+            Some(ControlError::new(400, "https_required", USE_HTTPS).response())
         }
         Some(path) => {
             return Some(Box::pin(control(app, request, path, incoming)).await.map(Outgoing::whole));
         }
-        None => cors::preflight(request).or_else(|| browser_at_root(request, &path)),
+        None => app.cors.preflight(request).or_else(|| browser_at_root(request, &path)),
     };
     if let Some(response) = early {
         incoming.discard(&request.headers);
         return Some(response.map(Outgoing::whole));
     }
 
-    let route = Route::find(request, &path, app.root);
+    let route = Route::find(request, &path, providers, app.root.as_ref());
     let body = pin!(async {
         if needs_tls {
             incoming.discard(&request.headers);
-            return Err((Failure::Sandbox(400), USE_HTTPS.to_owned()));
+            return Err(BodyError::with_status(400, USE_HTTPS));
         }
         incoming.read(&request.headers, route.body_limit()).await
     });
-    let mut response = match app.control.sandbox.serve(&route, request, caller, body).await {
-        Reply::Whole(response) => response.map(Outgoing::whole),
-        Reply::Truncated(response) => Outgoing::truncate(response, request.version),
-        Reply::Reset => return None,
+    let mut response = match app.control.engine.serve(&route, request, caller, body).await {
+        Ok(response) => response.map(Outgoing::whole),
+        Err(Cut::Truncate(response)) => Outgoing::truncate(*response, request.version),
+        Err(Cut::Reset) => return None,
     };
-    cors::allow(request, response.headers_mut());
+    app.cors.allow(request, response.headers_mut());
     Some(response)
 }
 
@@ -83,11 +82,13 @@ async fn control(app: &Arc<App>, request: &Parts, path: &str, incoming: Incoming
             return response.map(Blocks::from);
         }
     };
-    let refuse = |status, code, why: &str| Error::new(status, code, why).response().map(Blocks::from);
+    let refuse = |status, code, why: &str| ControlError::new(status, code, why).response().map(Blocks::from);
     let body = match incoming.read(&request.headers, app.control.body_limit(&matched)).await {
         Ok(body) => body,
-        Err((Failure::Sandbox(status), why)) => return refuse(status, "unreadable_body", &why),
-        Err((_, why)) => return refuse(400, "unreadable_body", &why),
+        Err(BodyError { reason: Reason::Sandbox(status), why }) => {
+            return refuse(status, "unreadable_body", &why);
+        }
+        Err(BodyError { why, .. }) => return refuse(400, "unreadable_body", &why),
     };
     if matched.is_instant() {
         return app.control.run(&matched, &body);

@@ -11,11 +11,11 @@ use tokio::time::{Instant, timeout, timeout_at};
 
 use super::connection::Busy;
 use super::{App, codings};
-use crate::kit::limits::{BODIES_IN_FLIGHT_BYTES, KIB, MIB, SMALL_BYTES, UPLOAD_BYTES};
-use crate::kit::refusal::Failure;
-use crate::sandbox::meter::Share;
+use crate::contract::Reason;
+use crate::limits::{BODIES_IN_FLIGHT_BYTES, KIB, MIB, SMALL_BYTES, UPLOAD_BYTES};
+use crate::sandbox::gauge::Usage;
 use crate::sandbox::pipeline::BodyError;
-use crate::sandbox::threads::aside;
+use crate::sandbox::threads::blocking;
 
 /// A body earns one more second for each this many bytes.
 const SLOWEST_RATE: usize = 64 * KIB;
@@ -28,9 +28,9 @@ pub struct Incoming<'a> {
 }
 
 /// A large body, which counts towards the limit on bodies in flight for as long as it lives.
-struct Counted {
+struct CountedBody {
     bytes: Bytes,
-    _share: Share,
+    _usage: Usage,
 }
 
 impl Incoming<'_> {
@@ -43,10 +43,10 @@ impl Incoming<'_> {
             self.discard(headers);
             return Err(too_large(limit));
         }
-        let mut share = None;
-        let sent = match self.receive(limit, &mut share).await {
+        let mut usage = None;
+        let sent = match self.receive(limit, &mut usage).await {
             Ok(sent) => sent,
-            Err(error @ (Failure::Sandbox(413 | 503), _)) => {
+            Err(error @ BodyError { reason: Reason::Sandbox(413 | 503), .. }) => {
                 self.discard(&HeaderMap::new());
                 return Err(error);
             }
@@ -54,17 +54,17 @@ impl Incoming<'_> {
         };
         let bytes = match codings::listed(headers) {
             codings if codings.is_empty() || sent.is_empty() => sent,
-            codings if limit > MIB => aside(|| codings::undo(sent, &codings, limit))?,
+            codings if limit > MIB => blocking(|| codings::undo(sent, &codings, limit))?,
             codings => codings::undo(sent, &codings, limit)?,
         };
-        self.count(bytes.len(), limit, &mut share)?;
-        Ok(match share {
-            Some(_share) => Bytes::from_owner(Counted { bytes, _share }),
+        self.count(bytes.len(), limit, &mut usage)?;
+        Ok(match usage {
+            Some(_usage) => Bytes::from_owner(CountedBody { bytes, _usage }),
             None => bytes,
         })
     }
 
-    async fn receive(&mut self, limit: usize, share: &mut Option<Share>) -> Result<Bytes, BodyError> {
+    async fn receive(&mut self, limit: usize, usage: &mut Option<Usage>) -> Result<Bytes, BodyError> {
         let promised = self.frames.size_hint().lower() as usize;
         let (mut first, mut joined, started) = (Bytes::new(), Vec::new(), Instant::now());
         while !self.frames.is_end_stream() {
@@ -74,14 +74,14 @@ impl Incoming<'_> {
                 Ok(Some(Ok(frame))) => frame.into_data().unwrap_or_default(),
                 Ok(None) => break,
                 Ok(Some(Err(error))) => {
-                    return Err((Failure::Malformed, format!("the body did not arrive whole: {error}")));
+                    return Err(BodyError::malformed(format!("the body did not arrive whole: {error}")));
                 }
-                Err(_) => return Err((Failure::Sandbox(408), "the body did not arrive in time".to_owned())),
+                Err(_) => return Err(BodyError::with_status(408, "the body did not arrive in time")),
             };
             if received + frame.len() > limit {
                 return Err(too_large(limit));
             }
-            self.count(received + frame.len(), limit, share)?;
+            self.count(received + frame.len(), limit, usage)?;
             // Most bodies come in one frame, which is then used as it is.
             if received == 0 {
                 first = frame;
@@ -89,8 +89,7 @@ impl Incoming<'_> {
             }
             // Once a body has begun to keep its promise it gets all its room, and is not copied again.
             if received >= promised / 16 {
-                let no_room =
-                    |_| (Failure::Sandbox(503), "the machine has no memory for this body".to_owned());
+                let no_room = |_| BodyError::with_status(503, "the machine has no memory for this body");
                 joined.try_reserve_exact(promised.saturating_sub(joined.len())).map_err(no_room)?;
             }
             joined.extend_from_slice(&std::mem::take(&mut first));
@@ -100,16 +99,16 @@ impl Incoming<'_> {
     }
 
     /// Counts a body of `length` bytes as in flight, unless it is small or an imported state.
-    fn count(&self, length: usize, limit: usize, share: &mut Option<Share>) -> Result<(), BodyError> {
+    fn count(&self, length: usize, limit: usize, usage: &mut Option<Usage>) -> Result<(), BodyError> {
         if length <= SMALL_BYTES || limit > UPLOAD_BYTES {
             return Ok(());
         }
-        share.get_or_insert_with(|| self.app.bodies.share(0)).set(length);
+        usage.get_or_insert_with(|| self.app.bodies.usage(0)).set(length);
         if self.app.bodies.total() <= BODIES_IN_FLIGHT_BYTES {
             return Ok(());
         }
         let most = BODIES_IN_FLIGHT_BYTES / MIB;
-        Err((Failure::Sandbox(503), format!("the bodies in flight have reached the limit of {most} MiB")))
+        Err(BodyError::with_status(503, format!("the bodies in flight have reached the limit of {most} MiB")))
     }
 
     /// Reads away a body that is not wanted, while the refusal goes out: a client that is still
@@ -126,12 +125,12 @@ impl Incoming<'_> {
     }
 }
 
-impl AsRef<[u8]> for Counted {
+impl AsRef<[u8]> for CountedBody {
     fn as_ref(&self) -> &[u8] {
         &self.bytes
     }
 }
 
 pub fn too_large(limit: usize) -> BodyError {
-    (Failure::Sandbox(413), format!("the body is larger than the limit of {} MiB", limit / MIB))
+    BodyError::with_status(413, format!("the body is larger than the limit of {} MiB", limit / MIB))
 }

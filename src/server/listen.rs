@@ -13,16 +13,15 @@ use tokio::time::timeout;
 
 use super::socket::last_words;
 use super::{App, connection};
-use crate::kit::call::Mode;
-use crate::kit::ids::{Ids, random_seed};
-use crate::kit::limits::HEAD_BYTES;
-use crate::kit::refusal::{Failure, own_error};
-use crate::providers;
+use crate::contract::{Mode, Reason, own_error};
+use crate::limits::HEAD_BYTES;
+use crate::values::ids::{Ids, random_seed};
 
 const BACKLOG: i32 = 4096;
 /// How long a connection that is turned away has to send its head, and then to read the answer.
 const PATIENCE: Duration = Duration::from_millis(500);
 
+/// The sockets that the server listens on.
 pub struct Bound {
     pub listeners: Vec<TcpListener>,
     /// An address by which this machine reaches the first listener.
@@ -93,18 +92,18 @@ pub async fn accept(listener: TcpListener, app: Arc<App>) {
         };
         match app.connections.clone().try_acquire_owned() {
             Ok(permit) => tokio::spawn(connection::serve(stream, app.clone(), permit)),
-            Err(_) => tokio::spawn(turn_away(stream, app.limits.connections)),
+            Err(_) => tokio::spawn(turn_away(stream, app.clone())),
         };
     }
 }
 
-async fn turn_away(mut stream: TcpStream, limit: usize) {
-    let why = format!("the sandbox has its limit of {limit} open connections");
+async fn turn_away(mut stream: TcpStream, app: Arc<App>) {
+    let why = format!("the sandbox has its limit of {} open connections", app.limits.connections);
     let headers = timeout(PATIENCE, read_headers(&mut stream)).await.unwrap_or_default();
-    let body = match providers::suggested_by(&headers) {
+    let body = match app.control.engine.providers().suggested_by(&headers) {
         Some(provider) => {
-            let request_id = (provider.request_id)(Ids::new(random_seed(), "", 0).draw(), Mode::Test);
-            (provider.errors.envelope)(&provider.refuse(Failure::Sandbox(503), why), &request_id)
+            let request_id = (provider.request_ids.make)(Ids::new(random_seed(), "", 0).draw(), Mode::Test);
+            provider.envelope(&provider.refuse(Reason::Sandbox(503), why), &request_id)
         }
         None => own_error("too_many_connections", &why),
     };

@@ -22,19 +22,21 @@ use tokio::runtime::{Builder, Runtime};
 use tokio::sync::{Semaphore, oneshot};
 use tokio_rustls::TlsAcceptor;
 
+use self::cors::Cors;
 pub use self::tls::Tls;
-use crate::control::Control;
-use crate::kit::limits;
-use crate::kit::provider::Provider;
-use crate::sandbox::meter::Meter;
-use crate::sandbox::{self, Sandbox};
+use crate::contract::Provider;
+use crate::control::{Control, Guard};
+use crate::limits;
+use crate::sandbox::gauge::Gauge;
+use crate::sandbox::{self, Engine};
 
+/// All that the command line or the builder decides.
 pub struct Options {
     /// With none, both loopback addresses.
     pub host: Option<String>,
     pub port: u16,
-    /// The provider that has the whole root.
-    pub provider: Option<&'static Provider>,
+    /// The name of the provider that has the whole root.
+    pub provider: Option<String>,
     pub control_token: Option<String>,
     pub tls: Option<Tls>,
     pub threads: usize,
@@ -72,13 +74,14 @@ impl Default for Options {
 /// What every connection shares.
 struct App {
     control: Control,
-    root: Option<&'static Provider>,
+    root: Option<Arc<Provider>>,
+    cors: Cors,
     tls: Option<TlsAcceptor>,
     limits: Limits,
     connections: Arc<Semaphore>,
     last_connection: AtomicU64,
     /// The bytes of the large bodies that requests hold.
-    bodies: Meter,
+    bodies: Gauge,
 }
 
 /// A running server, on threads of its own. Dropping it closes every socket.
@@ -113,12 +116,12 @@ impl Server {
         Ok(Server { app, address, url, running: Some((stop, thread)) })
     }
 
-    pub fn sandbox(&self) -> &Sandbox {
-        &self.app.control.sandbox
+    pub fn engine(&self) -> &Engine {
+        &self.app.control.engine
     }
 
     pub fn is_loopback_only(&self) -> bool {
-        self.app.control.loopback_only
+        self.app.control.guard.loopback_only
     }
 }
 
@@ -140,22 +143,19 @@ fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
     let _entered = runtime.enter();
 
     let bound = listen::bind(options.host.as_deref(), options.port)?;
-    let sandbox = Arc::new(Sandbox::new(options.sandbox).map_err(|problems| problems.to_string())?);
+    let engine = Engine::new(options.sandbox).map_err(|problems| problems.to_string())?;
+    let root = options.provider.map(|name| engine.providers().named(&name).cloned()).transpose();
     let (tls, authority) = options.tls.map(Tls::acceptor).transpose()?.unzip();
+    let guard = Guard { token: options.control_token, loopback_only: bound.loopback_only };
     let app = Arc::new(App {
-        control: Control {
-            sandbox,
-            token: options.control_token,
-            loopback_only: bound.loopback_only,
-            own_url: format!("http://{}", bound.address),
-            authority: authority.flatten(),
-        },
-        root: options.provider,
+        root: root.map_err(|rule| format!("provider: {rule}"))?,
+        cors: Cors::new(engine.providers()),
+        control: Control::new(engine, guard, format!("http://{}", bound.address), authority.flatten()),
         tls,
         limits: options.limits,
         connections: Arc::new(Semaphore::new(options.limits.connections)),
         last_connection: AtomicU64::new(0),
-        bodies: Meter::default(),
+        bodies: Gauge::default(),
     });
     for listener in bound.listeners {
         runtime.spawn(listen::accept(listener, app.clone()));

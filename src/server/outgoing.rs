@@ -10,10 +10,11 @@ use hyper::body::{Body, Frame, SizeHint};
 use hyper::header::CONTENT_LENGTH;
 use hyper::{Response, Version};
 
-use crate::kit::blocks::Blocks;
+use crate::values::blocks::Blocks;
 
 const TICK: Duration = Duration::from_millis(10);
 
+/// A response's body, as hyper asks for it.
 pub struct Outgoing {
     data: Blocks,
     /// For a truncated body: a pause in which what was sent reaches the client, before the stream fails.

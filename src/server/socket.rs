@@ -14,8 +14,8 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::sync::Notify;
 
-use crate::kit::refusal::own_error;
-use crate::sandbox::pipeline::Line;
+use crate::contract::own_error;
+use crate::sandbox::pipeline::PeerSocket;
 
 /// What a connection's socket, requests and watchdog tell each other.
 #[derive(Default)]
@@ -37,6 +37,7 @@ impl Activity {
     }
 }
 
+/// What hyper reads and writes, beneath TLS.
 pub struct Socket {
     /// Shared with the audit, which may ask whether the client is still there.
     stream: Arc<Mutex<TcpStream>>,
@@ -51,12 +52,12 @@ impl Socket {
         Socket { stream: Arc::new(Mutex::new(stream)), activity, saw_end: false, write_due: false }
     }
 
-    pub fn line(&self) -> Weak<dyn Line> {
+    pub fn handle(&self) -> Weak<dyn PeerSocket> {
         Arc::<Mutex<TcpStream>>::downgrade(&self.stream)
     }
 }
 
-impl Line for Mutex<TcpStream> {
+impl PeerSocket for Mutex<TcpStream> {
     /// Asks the kernel, which knows of a hang-up before the connection's task does.
     fn is_open(&self) -> bool {
         match SockRef::from(&*self.lock()).peek(&mut [MaybeUninit::uninit()]) {

@@ -12,18 +12,19 @@ use tokio_rustls::rustls::ServerConfig;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
-use crate::kit::sign::tls_provider;
-use crate::kit::time::{DAY, Time};
+use crate::sandbox::webhooks::tls_provider;
+use crate::values::time::{DAY, Time};
 
 /// A generated certificate always has these names. The last is the usual name of a CI service.
 const NAMES: [&str; 4] = ["localhost", "127.0.0.1", "::1", "paydouble"];
 
+/// Where the server's certificate comes from.
 pub enum Tls {
     Supplied { certificate: PathBuf, key: PathBuf },
     Generated { names: Vec<String>, save_authority: Option<PathBuf> },
 }
 
-type Identity = (Vec<CertificateDer<'static>>, PrivateKeyDer<'static>);
+type ChainAndKey = (Vec<CertificateDer<'static>>, PrivateKeyDer<'static>);
 
 impl Tls {
     /// The acceptor, and the PEM of the authority if one was generated.
@@ -64,7 +65,7 @@ impl Tls {
 
 /// The authority signs this one certificate and its key is then dropped, so trusting it exposes
 /// no other name.
-fn generate(extra_names: Vec<String>) -> Result<(Identity, String), rcgen::Error> {
+fn generate(extra_names: Vec<String>) -> Result<(ChainAndKey, String), rcgen::Error> {
     let params = |common_name: &str, names: Vec<String>| {
         let day = |offset: i64| {
             let date = Time::now().plus(offset * DAY).date();

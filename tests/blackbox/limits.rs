@@ -28,13 +28,6 @@ fn size_and_nesting_have_limits() {
         (gate.send("POST", CUSTOMERS, JSON, nested(65)), 400, "deeper than 64 levels"),
         (gate.send("POST", CUSTOMERS, JSON, "[".repeat(500_000)), 400, "deeper than 64 levels"),
         (omise.form("POST", "/customers", &brackets(100_000)), 400, "deeper than 64 levels"),
-        (omise.form("POST", "/customers", "metadata[$serde_json::private::Number]=1"), 400, "is reserved"),
-        (omise.form("POST", "/customers", "description=$serde_json::private::Number"), 400, "is reserved"),
-        (
-            gate.send("POST", CUSTOMERS, JSON, r#"{"\u0024serde_json::private::Number":1}"#),
-            400,
-            "is reserved",
-        ),
         (gate.send("POST", CUSTOMERS, JSON, " ".repeat(20 << 20)), 413, "limit of 1 MiB"),
         (
             gate.with("Content-Encoding", "gzip").send("POST", CUSTOMERS, JSON, gzip(&vec![b' '; 8 << 20])),

@@ -137,21 +137,6 @@ fn a_card_update_changes_five_fields_and_checks_the_expiry() {
 }
 
 #[test]
-fn a_token_of_an_unrelated_public_key_can_be_attached_by_any_account_once() {
-    let sandbox = start();
-    let attach =
-        |account: &str, token: &str| sandbox.omise(account).post("/customers", json!({"card": token}));
-    let shared = token(&sandbox, "publichalf");
-    attach("a", &shared).is(200);
-    attach("b", &shared).refused(404, "used_token");
-    assert_eq!(sandbox.vault("publichalf").get(&format!("/tokens/{shared}")).json["used"], true);
-
-    let private = token(&sandbox, "a");
-    attach("b", &private).refused(404, "not_found");
-    attach("a", &private).is(200);
-}
-
-#[test]
 fn an_empty_form_field_that_cannot_be_text_counts_as_not_sent() {
     let sandbox = frozen();
     let omise = sandbox.omise("a");

@@ -5,14 +5,15 @@ use std::env;
 use hyper::Uri;
 use indexmap::IndexSet;
 
-use crate::providers;
+use crate::server::Server;
 
 /// Tools disagree on which of these counts, so both get the same list.
 const EXEMPTIONS: [&str; 2] = ["no_proxy", "NO_PROXY"];
 
-pub fn variables(url: &str) -> Vec<(String, String)> {
+pub fn variables(server: &Server) -> Vec<(String, String)> {
+    let url = &server.url;
     let mut variables = vec![("PAYDOUBLE_URL".to_owned(), url.to_owned())];
-    for provider in providers::ALL {
+    for provider in server.engine().providers().iter() {
         variables.push((
             format!("PAYDOUBLE_{}_URL", provider.name.to_uppercase()),
             format!("{url}/{}", provider.name),

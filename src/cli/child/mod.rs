@@ -21,7 +21,9 @@ pub use self::windows::{supervise, watch};
 #[cfg(unix)]
 pub use self::{unix::supervise, watcher::watch};
 use super::warn;
+use crate::server::Server;
 
+/// The command to run, and the variables that it gains.
 pub struct Job<'a> {
     program: &'a OsStr,
     arguments: &'a [OsString],
@@ -29,10 +31,10 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// A command line, to be run against the sandbox at `url`.
-    pub fn new(command: &'a [OsString], url: &str) -> Result<Job<'a>, String> {
+    /// A command line, to be run against a sandbox.
+    pub fn new(command: &'a [OsString], server: &Server) -> Result<Job<'a>, String> {
         let [program, arguments @ ..] = command else { return Err("give a command after --".to_owned()) };
-        Ok(Job { program, arguments, variables: environment::variables(url) })
+        Ok(Job { program, arguments, variables: environment::variables(server) })
     }
 
     fn command(&self, program: &OsStr) -> std::process::Command {

@@ -2,27 +2,24 @@
 
 use std::borrow::Cow;
 
-use hyper::HeaderMap;
 use serde::Serialize;
 
 use super::errors::{BAD_REQUEST, CONFLICT, NOT_FOUND};
 use super::verification::Verification;
-use crate::kit::call::{Call, Mode};
-use crate::kit::collection::{Collection, Record, text_weight};
-use crate::kit::ids::is_uuid;
-use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
-use crate::kit::json::{self, Fields, is_default};
-use crate::kit::operation::{Operation, Outcome};
-use crate::kit::refusal::{FIXTURE, Refusal};
-use crate::kit::store::{Exported, Listed, Page, Saved, Store, View, lowercase, skipped};
-use crate::kit::time::Time;
-use crate::kit::tree::Tree;
+use crate::contract::{
+    Browsable, Call, CustomerPage, CustomerQuery, Exported, FIXTURE, Handled, Mode, Saved, Store,
+};
+use crate::records::{Collection, INDEX_WEIGHT, Page, Record, Slot, skipped, text_weight};
+use crate::values::ids::is_uuid;
+use crate::values::json::{self, Json, is_default};
+use crate::values::text::lowercase;
+use crate::values::time::Time;
 
+/// One merchant's Daya records in one mode.
 #[derive(Clone)]
 pub struct State {
     mode: Mode,
     pub customers: Collection<Customer>,
-    emails: Index,
 }
 
 /// The fields are in Daya's key order.
@@ -38,18 +35,18 @@ pub struct Customer {
     pub updated_at: Time,
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
     let id = state.customers.unused_id(|| call.ids.draw().uuid());
     let slot = state.insert(Customer::new(id, call))?;
     Ok(json::render(&state.customers[slot]))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
     Ok(json::render(&state.customers[state.find(call)?]))
 }
 
 /// Daya never refuses paging: what it cannot use becomes the default.
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     #[derive(Serialize)]
     struct List<'a> {
         data: Vec<&'a Customer>,
@@ -62,27 +59,22 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let positive = |name| query.count(name).filter(|number| *number > 0);
     let (page, limit) = (positive("page").unwrap_or(1), positive("limit").unwrap_or(50).min(200));
     let (customers, skip) = (&state.customers, skipped(page, limit));
-    let (data, total) = match email(query).filter(|email| !email.is_empty()) {
+    let Page { items: data, total } = match email(query).filter(|email| !email.is_empty()) {
         Some(email) => {
-            let found = state.holder_of(&email).map(|slot| &customers[slot]);
-            (found.into_iter().skip(skip).collect(), found.iter().len())
+            let found = customers.find_by("email", &email).map(|slot| &customers[slot]);
+            Page::of_matches(found.into_iter(), skip, limit)
         }
-        None => (
-            customers.at(customers.listed().iter().rev(), skip).take(limit).collect(),
-            customers.listed().len(),
-        ),
+        None => customers.listed().newest_page(skip, limit),
     };
     Ok(json::render(&List { data, page, limit, total, total_pages: total.div_ceil(limit) }))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
     let slot = state.find(call)?;
     let body = call.input();
     let (email, first_name, last_name) = (email(body), body.owned("first_name"), body.owned("last_name"));
     if let Some(email) = &email {
         state.check_free(email, Some(slot))?;
-        state.emails.remove(&state.customers[slot].email, slot);
-        state.emails.insert(email, slot);
     }
     state.customers.update(slot, |customer| {
         if email.is_some() || first_name.is_some() || last_name.is_some() {
@@ -95,7 +87,7 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
     })
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
     let id = record.text("id").map(str::to_lowercase);
     let id = state.customers.claim_id(id.as_deref(), || call.ids.draw().uuid())?;
@@ -111,7 +103,29 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     state.insert(customer).map(drop)
 }
 
-fn email(fields: &Tree) -> Option<Box<str>> {
+pub fn export(state: &State) -> Exported<'_> {
+    #[derive(Default, PartialEq, Serialize)]
+    struct Hidden {
+        #[serde(skip_serializing_if = "is_default")]
+        mode: Mode,
+        #[serde(skip_serializing_if = "is_default")]
+        under_review: bool,
+    }
+    Box::new(state.customers.all().map(|record| {
+        let sandbox = Hidden { mode: state.mode, under_review: record.verification.under_review };
+        json::raw(&Saved { record, sandbox })
+    }))
+}
+
+/// An id of the wrong form is 400, before the body is read.
+pub fn check_id(_: &State, call: &Call<'_>) -> Handled<()> {
+    if is_uuid(call.param("id")) {
+        return Ok(());
+    }
+    Err(BAD_REQUEST.because("the id in the path is not a UUID").worded("Invalid UUID format"))
+}
+
+fn email(fields: &Json) -> Option<Box<str>> {
     fields.text("email").map(|email| lowercase(email.trim()).into())
 }
 
@@ -132,21 +146,17 @@ impl Customer {
 
 impl State {
     pub fn new(mode: Mode) -> State {
-        State { mode, customers: Collection::default(), emails: Index::default() }
+        State { mode, customers: Collection::default() }
     }
 
     /// The customer that the call's path names.
-    pub fn find(&self, call: &Call<'_>) -> Result<Slot, Refusal> {
+    pub fn find(&self, call: &Call<'_>) -> Handled<Slot> {
         let why = "this account has no customer with that id in this mode (sandbox and live are apart)";
-        self.customers.find(&lowercase(call.param(0))).ok_or_else(|| NOT_FOUND.because(why))
+        self.customers.find(&lowercase(call.param("id"))).ok_or_else(|| NOT_FOUND.because(why))
     }
 
-    fn holder_of(&self, email: &str) -> Option<Slot> {
-        self.emails.find(email, |slot| *self.customers[slot].email == *email)
-    }
-
-    fn check_free(&self, email: &str, own: Option<Slot>) -> Result<(), Refusal> {
-        match self.holder_of(email) {
+    fn check_free(&self, email: &str, own: Option<Slot>) -> Handled<()> {
+        match self.customers.find_by("email", email) {
             Some(holder) if Some(holder) != own => {
                 let holder = &self.customers[holder].id;
                 Err(CONFLICT
@@ -156,49 +166,19 @@ impl State {
         }
     }
 
-    fn insert(&mut self, customer: Customer) -> Result<Slot, Refusal> {
+    fn insert(&mut self, customer: Customer) -> Handled<Slot> {
         self.check_free(&customer.email, None)?;
-        let slot = self.customers.insert(customer);
-        self.emails.insert(&self.customers[slot].email, slot);
-        Ok(slot)
+        Ok(self.customers.insert(customer))
     }
 }
 
 impl Store for State {
-    fn duplicate(&self) -> Box<dyn Store> {
-        Box::new(self.clone())
-    }
-
     fn weight(&self) -> usize {
         self.customers.weight()
     }
 
-    fn export(&self, _section: &str) -> Exported<'_> {
-        #[derive(Default, PartialEq, Serialize)]
-        struct Hidden {
-            #[serde(skip_serializing_if = "is_default")]
-            mode: Mode,
-            #[serde(skip_serializing_if = "is_default")]
-            under_review: bool,
-        }
-        let save = |record: &Customer| {
-            let sandbox = Hidden { mode: self.mode, under_review: record.verification.under_review };
-            json::raw(&Saved { record, sandbox })
-        };
-        Box::new(self.customers.all().map(save))
-    }
-
-    fn browse(&self, view: &View<'_>) -> Page {
-        view.page(&self.customers, json::raw)
-    }
-
-    fn precheck(&self, _: &Operation, params: &[Cow<'_, str>], _: &HeaderMap) -> Result<(), Refusal> {
-        match params.first() {
-            Some(id) if !is_uuid(id) => {
-                Err(BAD_REQUEST.because("the id in the path is not a UUID").worded("Invalid UUID format"))
-            }
-            _ => Ok(()),
-        }
+    fn browse(&self, query: &CustomerQuery<'_>) -> CustomerPage {
+        query.page(&self.customers, json::raw)
     }
 }
 
@@ -218,15 +198,19 @@ impl Record for Customer {
             + text_weight(self.names())
             + self.verification.weight()
     }
+
+    fn unique_fields(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
+        std::iter::once(("email", Cow::from(&*self.email)))
+    }
 }
 
-impl Listed for Customer {
-    fn email(&self) -> Option<Cow<'_, str>> {
-        Some(Cow::Borrowed(&self.email))
+impl Browsable for Customer {
+    fn email(&self) -> Option<&str> {
+        Some(&self.email)
     }
 
-    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
-        [&self.first_name, &self.last_name].map(|name| name.as_deref().map(Cow::from))
+    fn names(&self) -> [Option<&str>; 2] {
+        [self.first_name.as_deref(), self.last_name.as_deref()]
     }
 
     fn verification(&self) -> Option<&'static str> {

@@ -3,11 +3,9 @@
 use bytes::Bytes;
 use serde_json::json;
 
-use crate::kit::json;
-use crate::kit::operation::Operation;
-use crate::kit::provider::Errors;
-use crate::kit::refusal::{ErrorKind, Failure, Refusal, for_status};
-use crate::kit::violation::{Violation, summary};
+use crate::contract::{ErrorKind, Errors, Operation, Reason, Refusal, Wording, for_status};
+use crate::values::json;
+use crate::values::violation::{Violation, summary};
 
 pub const BAD_REQUEST: ErrorKind = ErrorKind::new(400, "BAD_REQUEST", "Invalid request body");
 pub const VALIDATION: ErrorKind = ErrorKind::new(400, "VALIDATION_FAILED", "Validation failed");
@@ -29,34 +27,44 @@ const TABLE: &[ErrorKind] = &[
     ErrorKind::new(500, "INTERNAL_ERROR", "Internal server error"),
 ];
 
-pub const ERRORS: Errors =
-    Errors { table: TABLE, schema: "Error", code_at: "/error/code", refuse, invalid, envelope };
-
-fn refuse(failure: Failure, why: String) -> Refusal {
-    match failure {
-        Failure::BadKey => UNAUTHORIZED.because(why),
-        Failure::UnknownRoute => NOT_FOUND.saying(why),
-        Failure::WrongMethod => WRONG_METHOD.saying(why),
-        Failure::Malformed => BAD_REQUEST.because(why),
-        Failure::KeyReused => CONFLICT.saying(why),
-        Failure::Sandbox(status) => for_status(TABLE, status).saying(why),
-        Failure::Outage(status) => for_status(TABLE, status).because(why),
+pub fn errors() -> Errors {
+    Errors {
+        table: TABLE.to_vec(),
+        schema: "Error".into(),
+        code_at: "/error/code".into(),
+        wording: Box::new(ErrorWording),
     }
 }
 
-/// A value of the wrong JSON type fails decoding, before any field is validated. A null is
-/// only a missing value.
-fn invalid(_: &Operation, violations: Vec<Violation>) -> Refusal {
-    if violations.iter().any(|violation| violation.wrong_type) {
-        return BAD_REQUEST.because(summary(&violations));
-    }
-    VALIDATION.listing(violations)
-}
+struct ErrorWording;
 
-fn envelope(refusal: &Refusal, request_id: &str) -> Bytes {
-    let mut error = json!({"code": refusal.kind.code, "message": refusal.message, "request_id": request_id});
-    if let Some(first) = refusal.violations.first() {
-        error["details"] = first.to_string().into();
+impl Wording for ErrorWording {
+    fn refuse(&self, reason: Reason, why: String) -> Refusal {
+        match reason {
+            Reason::BadKey => UNAUTHORIZED.because(why),
+            Reason::UnknownRoute => NOT_FOUND.saying(why),
+            Reason::WrongMethod => WRONG_METHOD.saying(why),
+            Reason::Malformed => BAD_REQUEST.because(why),
+            Reason::KeyReused => CONFLICT.saying(why),
+            Reason::Sandbox(status) => for_status(TABLE, status).saying(why),
+            Reason::Outage(status) => for_status(TABLE, status).because(why),
+        }
     }
-    json::render(&json!({"error": error}))
+
+    /// A value of the wrong JSON type fails decoding, before any field is validated. A null is
+    /// only a missing value.
+    fn invalid(&self, _: &Operation, violations: Vec<Violation>) -> Refusal {
+        if violations.iter().any(|violation| violation.wrong_type) {
+            return BAD_REQUEST.because(summary(&violations));
+        }
+        VALIDATION.listing(violations)
+    }
+
+    fn envelope(&self, refusal: &Refusal, request_id: &str) -> Bytes {
+        let mut error = json!({"code": refusal.code, "message": refusal.message, "request_id": request_id});
+        if let Some(first) = refusal.violations.first() {
+            error["details"] = first.to_string().into();
+        }
+        json::render(&json!({"error": error}))
+    }
 }

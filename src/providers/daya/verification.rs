@@ -1,32 +1,14 @@
 //! Tier 1 passes at once; tier 2 waits for a reviewer. Nothing that is submitted is kept or fetched.
 
-use std::time::Duration;
-
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
 use super::customers::State;
 use super::errors::{BAD_REQUEST, CONFLICT, VALIDATION};
-use crate::kit::call::Call;
-use crate::kit::collection::text_weight;
-use crate::kit::index::Slot;
-use crate::kit::json::{self, Fields};
-use crate::kit::limits::MIB;
-use crate::kit::operation::Outcome;
-use crate::kit::outbox::Event;
-use crate::kit::provider::Webhooks;
-use crate::kit::sign::{hmac_hex, whsec};
-use crate::kit::time::{HOUR, MINUTE};
-
-pub const WEBHOOKS: Webhooks = Webhooks {
-    retry_waits: &[MINUTE, 5 * MINUTE, 30 * MINUTE, HOUR, HOUR, HOUR, HOUR, HOUR, HOUR, HOUR],
-    timeout: Duration::from_secs(10),
-    ordered_by: None,
-    delivery_prefix: "delivery",
-    new_secret: whsec,
-    check_secret: |_| None,
-    sign: |delivery, secret, _| vec![("X-Daya-Signature", hmac_hex(secret.as_bytes(), &delivery.body))],
-};
+use super::webhooks;
+use crate::contract::{Call, Handled};
+use crate::limits::MIB;
+use crate::records::{Slot, text_weight};
+use crate::values::json;
 
 /// The verification fields of a customer, in Daya's key order.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -48,7 +30,7 @@ struct Capability {
     status: String,
 }
 
-pub fn tier_1(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn tier_1(state: &mut State, call: &mut Call<'_>) -> Handled {
     let image = call.input().text("image_url").unwrap_or_default();
     let inline = image.strip_prefix("data:").and_then(|uri| uri.split_once(','));
     if inline.is_some_and(|(_, base64)| base64.trim_end_matches('=').len() * 3 / 4 > MIB) {
@@ -65,7 +47,7 @@ pub fn tier_1(state: &mut State, call: &mut Call<'_>) -> Outcome {
     })
 }
 
-pub fn tier_2(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn tier_2(state: &mut State, call: &mut Call<'_>) -> Handled {
     let slot = state.find(call)?;
     match &state.customers[slot].verification {
         Verification { under_review: true, .. } => {
@@ -81,17 +63,16 @@ pub fn tier_2(state: &mut State, call: &mut Call<'_>) -> Outcome {
     }
 }
 
-pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn review(state: &mut State, call: &mut Call<'_>) -> Handled {
     let body = call.input();
     decide(state, state.find(call)?, body.text("status").unwrap_or_default(), body.text("reason"), call)
 }
 
-fn decide(state: &mut State, slot: Slot, status: &str, reason: Option<&str>, call: &mut Call<'_>) -> Outcome {
-    let now = call.now.whole_seconds();
+fn decide(state: &mut State, slot: Slot, status: &str, reason: Option<&str>, call: &mut Call<'_>) -> Handled {
     let moved = state.customers.update(slot, |customer| {
         let moved = customer.verification.summary() != status;
         customer.verification.decide(status, reason);
-        customer.updated_at = now;
+        customer.updated_at = call.now.whole_seconds();
         moved
     });
     let customer = &state.customers[slot];
@@ -102,11 +83,7 @@ fn decide(state: &mut State, slot: Slot, status: &str, reason: Option<&str>, cal
         _ => "customer.verification.rejected",
     };
     if moved {
-        call.emit(|ids| {
-            let id = ids.draw().uuid();
-            let envelope = json!({"event": name, "id": id, "data": customer, "timestamp": now});
-            Event::new(id, name, now, &envelope)
-        });
+        webhooks::announce(name, customer, call);
     }
     Ok(json::render(customer))
 }

@@ -3,16 +3,16 @@
 use serde_json::json;
 
 use super::VERSION;
-use crate::kit::call::Call;
-use crate::kit::ids::Ids;
-use crate::kit::json;
-use crate::kit::operation::Outcome;
+use super::state::State;
+use crate::contract::{Call, Handled};
+use crate::values::ids::Ids;
+use crate::values::json;
 
-pub fn retrieve(call: &mut Call<'_>) -> Outcome {
+pub fn retrieve(_: &mut State, call: &mut Call<'_>) -> Handled {
     // The ids depend on the account's name alone, so they outlive a reset.
     let mut ids = Ids::new(0, call.account, 0);
     let infix = if call.mode.is_live() { "" } else { "_test" };
-    let endpoint = call.outbox.listeners(call.provider, call.mode).next();
+    let endpoint = call.webhooks.endpoints().next();
     Ok(json::render_indented(&json!({
         "object": "account",
         "id": format!("account{infix}_{}", ids.draw().base36(19)),

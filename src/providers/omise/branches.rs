@@ -6,18 +6,17 @@ use super::errors::{
     AUTHENTICATION, BAD_REQUEST, INVALID_CARD, INVALID_CARD_TOKEN, INVALID_FILTER, INVALID_PAGE,
     INVALID_PER_PAGE, INVALID_SCOPE, MISSING_CARD, NOT_FOUND, SEARCH_UNAVAILABLE, USED_TOKEN,
 };
-use crate::kit::catalogue::{Book, Step};
-use crate::kit::operation::Access;
+use crate::contract::{Access, Branches, Step};
 
 const CUSTOMER: &[&str] = &["{{customer}}"];
 const CARD: &[&str] = &["{{customer}}", "{{card}}"];
 const UNKNOWN: &[&str] = &["cust_test_unknown", "card_test_unknown"];
 
-pub fn write(book: &mut Book) {
-    customers(book);
-    cards(book);
-    tokens(book);
-    the_rest(book);
+pub fn write(branches: &mut Branches) {
+    customers(branches);
+    cards(branches);
+    tokens(branches);
+    the_rest(branches);
 }
 
 fn token(changes: Value) -> Step {
@@ -30,26 +29,21 @@ fn create() -> Step {
     Step::call("createCustomer").with(json!({"email": "somchai@example.com"}))
 }
 
-fn with_key(step: &Step, access: Access) -> Step {
-    let (name, value) = (super::PROVIDER.keys.example)("demo", access);
-    step.header(name, Some(&value))
-}
-
 #[rustfmt::skip]
-fn lists(book: &mut Book, setup: &[&Step], list: &Step) {
-    book.example(&[setup, &[list]].concat());
+fn lists(branches: &mut Branches, setup: &[&Step], list: &Step) {
+    branches.example(&[setup, &[list]].concat());
     for (title, explanation, query) in [
         ("Limit out of range", "limit is from 1 to 100.", "limit=101"),
         ("Negative offset", "offset counts the records to skip.", "offset=-1"),
         ("Unreadable date", "from and to are ISO 8601.", "from=soon"),
         ("Unknown order", "order is chronological or reverse_chronological.", "order=random"),
     ] {
-        book.branch(BAD_REQUEST, title, explanation, &[setup, &[&list.query(query)]].concat());
+        branches.error(BAD_REQUEST, title, explanation, &[setup, &[&list.query(query)]].concat());
     }
 }
 
 #[rustfmt::skip]
-fn customers(book: &mut Book) {
+fn customers(branches: &mut Branches) {
     let create = &create();
     let first = &create.save("customer", "/id");
     let tokenise = &token(Value::Null).save("token", "/id");
@@ -57,62 +51,62 @@ fn customers(book: &mut Book) {
     let update = &Step::call("updateCustomer").at(CUSTOMER).with(json!({"description": "Somchai"}));
     let delete = &Step::call("deleteCustomer").at(CUSTOMER);
 
-    book.example(&[create]);
-    lists(book, &[], &Step::call("listCustomers"));
+    branches.example(&[create]);
+    lists(branches, &[], &Step::call("listCustomers"));
     for step in [get, update, delete] {
-        book.example(&[first, step]);
-        book.branch(NOT_FOUND, "Unknown customer", "A malformed id gets the same answer as an unknown one.", &[&step.at(UNKNOWN)]);
-        book.branch(NOT_FOUND, "Deleted customer", "Deletion is permanent, and a second delete is 404 too.", &[first, delete, step]);
+        branches.example(&[first, step]);
+        branches.error(NOT_FOUND, "Unknown customer", "A malformed id gets the same answer as an unknown one.", &[&step.at(UNKNOWN)]);
+        branches.error(NOT_FOUND, "Deleted customer", "Deletion is permanent, and a second delete is 404 too.", &[first, delete, step]);
     }
     for step in [create, update] {
         let attach = &step.set("card", "{{token}}");
-        book.branch(AUTHENTICATION, "Public key", "The public key is for tokens only.", &[first, &with_key(step, Access::Public)]);
-        book.branch(BAD_REQUEST, "Malformed email", "An email has one @ with text on both sides.", &[first, &step.set("email", "somchai")]);
-        book.branch(BAD_REQUEST, "Malformed metadata", "The top level of metadata is an object.", &[first, &step.set("metadata", "vip")]);
-        book.branch(BAD_REQUEST, "Metadata too long", "Metadata may reach 15,000 characters, counted after the merge.",
+        branches.error(AUTHENTICATION, "Public key", "The public key is for tokens only.", &[first, &step.key(Access::Public)]);
+        branches.error(BAD_REQUEST, "Malformed email", "An email has one @ with text on both sides.", &[first, &step.set("email", "somchai")]);
+        branches.error(BAD_REQUEST, "Malformed metadata", "The top level of metadata is an object.", &[first, &step.set("metadata", "vip")]);
+        branches.error(BAD_REQUEST, "Metadata too long", "Metadata may reach 15,000 characters, counted after the merge.",
             &[first, &step.set("metadata", json!({"note": "x".repeat(15_000)}))]);
-        book.branch(INVALID_CARD, "Card is not a token", "card takes a token's id, never a card's.", &[first, &step.set("card", "card_test_1")]);
-        book.branch(INVALID_CARD_TOKEN, "Token id is not a string", "card is a string.", &[first, &step.set("card", 42)]);
-        book.branch(NOT_FOUND, "Unknown token", "The token was not made with this account's public key.", &[first, &step.set("card", "tokn_test_unknown")]);
-        book.branch(USED_TOKEN, "Token already used", "A token can be attached once. Tokenise the card again.", &[first, tokenise, attach, attach]);
-        book.branch(INVALID_CARD, "Card expired since it was tokenised", "The expiry is checked again when the token is attached.",
+        branches.error(INVALID_CARD, "Card is not a token", "card takes a token's id, never a card's.", &[first, &step.set("card", "card_test_1")]);
+        branches.error(INVALID_CARD_TOKEN, "Token id is not a string", "card is a string.", &[first, &step.set("card", 42)]);
+        branches.error(NOT_FOUND, "Unknown token", "The token was not made with this account's public key.", &[first, &step.set("card", "tokn_test_unknown")]);
+        branches.error(USED_TOKEN, "Token already used", "A token can be attached once. Tokenise the card again.", &[first, tokenise, attach, attach]);
+        branches.error(INVALID_CARD, "Card expired since it was tokenised", "The expiry is checked again when the token is attached.",
             &[first, tokenise, &Step::control("clock", json!({"set": "2100-01-01T00:00:00Z"})), attach]);
     }
-    book.branch(NOT_FOUND, "Unknown default card", "default_card must be one of this customer's cards.", &[first, &update.set("default_card", "card_test_unknown")]);
-    book.branch(BAD_REQUEST, "Unknown API version", "Omise-Version must be a published version.", &[&create.header("Omise-Version", Some("2030-01-01"))]);
+    branches.error(NOT_FOUND, "Unknown default card", "default_card must be one of this customer's cards.", &[first, &update.set("default_card", "card_test_unknown")]);
+    branches.error(BAD_REQUEST, "Unknown API version", "Omise-Version must be a published version.", &[&create.header("Omise-Version", Some("2030-01-01"))]);
     for operation in ["listCards", "listSchedules", "listLinkedAccounts"] {
         let list = &Step::call(operation).at(CUSTOMER);
-        lists(book, &[first], list);
-        book.branch(NOT_FOUND, "Unknown customer", "The customer is looked up before any parameter is read.", &[&list.at(UNKNOWN)]);
+        lists(branches, &[first], list);
+        branches.error(NOT_FOUND, "Unknown customer", "The customer is looked up before any parameter is read.", &[&list.at(UNKNOWN)]);
     }
 }
 
 #[rustfmt::skip]
-fn cards(book: &mut Book) {
+fn cards(branches: &mut Branches) {
     let tokenise = &token(Value::Null).save("token", "/id");
     let holder = &create().set("card", "{{token}}").save("customer", "/id").save("card", "/default_card");
     let update = &Step::call("updateCard").at(CARD).with(json!({"city": "Bangkok"}));
     let delete = &Step::call("deleteCard").at(CARD);
 
     for step in [&Step::call("retrieveCard").at(CARD), update, delete] {
-        book.example(&[tokenise, holder, step]);
-        book.branch(NOT_FOUND, "Unknown customer", "A card is reached through its customer.", &[&step.at(UNKNOWN)]);
-        book.branch(NOT_FOUND, "Deleted card", "A deleted card, an unknown one and another customer's look the same.", &[tokenise, holder, delete, step]);
+        branches.example(&[tokenise, holder, step]);
+        branches.error(NOT_FOUND, "Unknown customer", "A card is reached through its customer.", &[&step.at(UNKNOWN)]);
+        branches.error(NOT_FOUND, "Deleted card", "A deleted card, an unknown one and another customer's look the same.", &[tokenise, holder, delete, step]);
     }
-    book.branch(INVALID_CARD, "Month out of range", "expiration_month is from 1 to 12.", &[tokenise, holder, &update.set("expiration_month", 13)]);
-    book.branch(INVALID_CARD, "Expiry in the past", "A card is valid through its expiry month.", &[tokenise, holder, &update.set("expiration_year", 2001)]);
+    branches.error(INVALID_CARD, "Month out of range", "expiration_month is from 1 to 12.", &[tokenise, holder, &update.set("expiration_month", 13)]);
+    branches.error(INVALID_CARD, "Expiry in the past", "A card is valid through its expiry month.", &[tokenise, holder, &update.set("expiration_year", 2001)]);
 }
 
 #[rustfmt::skip]
-fn tokens(book: &mut Book) {
+fn tokens(branches: &mut Branches) {
     let tokenise = &token(Value::Null);
     let get = &Step::call("retrieveToken").at(&["{{token}}"]);
 
-    book.example(&[tokenise]);
-    book.example(&[&tokenise.save("token", "/id"), get]);
-    book.branch(AUTHENTICATION, "Secret key", "The vault takes the public key only.", &[&with_key(tokenise, Access::Secret)]);
-    book.branch(MISSING_CARD, "No card", "The card's fields go under card.", &[&tokenise.with(json!({}))]);
-    book.branch(NOT_FOUND, "Unknown token", "The id is not one of this account's tokens.", &[&get.at(&["tokn_test_unknown"])]);
+    branches.example(&[tokenise]);
+    branches.example(&[&tokenise.save("token", "/id"), get]);
+    branches.error(AUTHENTICATION, "Secret key", "The vault takes the public key only.", &[&tokenise.key(Access::Secret)]);
+    branches.error(MISSING_CARD, "No card", "The card's fields go under card.", &[&tokenise.with(json!({}))]);
+    branches.error(NOT_FOUND, "Unknown token", "The id is not one of this account's tokens.", &[&get.at(&["tokn_test_unknown"])]);
     for (title, explanation, changes) in [
         ("Blank name", "The holder's name is required.", json!({"name": ""})),
         ("Bad card number", "The number must pass the Luhn check.", json!({"number": "4242424242424241"})),
@@ -121,24 +115,24 @@ fn tokens(book: &mut Book) {
         ("Bad year", "The year has two digits or four.", json!({"expiration_year": "soon"})),
         ("Expired card", "A card is valid through its expiry month.", json!({"expiration_year": 2001})),
     ] {
-        book.branch(INVALID_CARD, title, explanation, &[&token(changes)]);
+        branches.error(INVALID_CARD, title, explanation, &[&token(changes)]);
     }
 }
 
 #[rustfmt::skip]
-fn the_rest(book: &mut Book) {
+fn the_rest(branches: &mut Branches) {
     let search = &Step::call("search").query("scope=customer");
     let event = &Step::call("retrieveEvent").at(&["evnt_test_unknown"]);
 
     for step in [search, event, &Step::call("retrieveAccount")] {
-        book.example(&[step]);
+        branches.example(&[step]);
     }
-    lists(book, &[], &Step::call("listEvents"));
-    book.branch(NOT_FOUND, "Unknown event", "The id is not one of this account's events.", &[event]);
-    book.branch(INVALID_SCOPE, "Unknown scope", "scope is required; the sandbox searches customer only.", &[&search.query("scope=planet")]);
-    book.branch(INVALID_FILTER, "Unknown filter", "Customers can be filtered by created only.", &[&search.query("scope=customer&filters%5Bcolour%5D=red")]);
-    book.branch(INVALID_PAGE, "Bad page", "Pages count from 1.", &[&search.query("scope=customer&page=0")]);
-    book.branch(INVALID_PER_PAGE, "Bad page size", "per_page is at least 1.", &[&search.query("scope=customer&per_page=0")]);
-    book.branch(SEARCH_UNAVAILABLE, "Search is down", "Search can be out while the rest of the API works.",
+    lists(branches, &[], &Step::call("listEvents"));
+    branches.error(NOT_FOUND, "Unknown event", "The id is not one of this account's events.", &[event]);
+    branches.error(INVALID_SCOPE, "Unknown scope", "scope is required; the sandbox searches customer only.", &[&search.query("scope=planet")]);
+    branches.error(INVALID_FILTER, "Unknown filter", "Customers can be filtered by created only.", &[&search.query("scope=customer&filters%5Bcolour%5D=red")]);
+    branches.error(INVALID_PAGE, "Bad page", "Pages count from 1.", &[&search.query("scope=customer&page=0")]);
+    branches.error(INVALID_PER_PAGE, "Bad page size", "per_page is at least 1.", &[&search.query("scope=customer&per_page=0")]);
+    branches.error(SEARCH_UNAVAILABLE, "Search is down", "Search can be out while the rest of the API works.",
         &[&search.header("Sandbox-Fault", Some("error=search_unavailable"))]);
 }

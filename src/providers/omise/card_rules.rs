@@ -5,10 +5,10 @@ use serde::Serialize;
 use super::errors::INVALID_CARD;
 use super::fingerprints::Fingerprints;
 use super::state::loose_text;
-use crate::kit::luhn::is_card_number;
-use crate::kit::refusal::Refusal;
-use crate::kit::time::Time;
-use crate::kit::tree::Tree;
+use crate::contract::Handled;
+use crate::values::json::Json;
+use crate::values::luhn::is_card_number;
+use crate::values::time::Time;
 
 pub const EXPIRED: &str = "expiration date cannot be in the past";
 
@@ -29,6 +29,7 @@ const BRANDS: [(&str, u16, u16); 13] = [
     ("UnionPay", 8100, 8199),
 ];
 
+/// The last month in which a card works.
 #[derive(Clone, Copy, Default, Serialize)]
 pub struct Expiry {
     #[serde(rename = "expiration_month")]
@@ -38,7 +39,7 @@ pub struct Expiry {
 }
 
 /// All that is kept of a card number.
-pub struct Number {
+pub struct CardNumber {
     pub brand: Box<str>,
     pub fingerprint: Box<str>,
     pub last_digits: Box<str>,
@@ -52,11 +53,7 @@ impl Expiry {
     }
 }
 
-pub fn check_new(
-    card: &Tree,
-    now: Time,
-    fingerprints: &mut Fingerprints,
-) -> Result<(Number, Expiry), Refusal> {
+pub fn check_new(card: &Json, now: Time, fingerprints: &mut Fingerprints) -> Handled<(CardNumber, Expiry)> {
     let field = |name| loose_text(card, name).unwrap_or_default();
     let mut faults = Vec::new();
     let expiry =
@@ -74,7 +71,7 @@ pub fn check_new(
     faults.extend(brand.is_none().then_some("brand not supported (unknown)"));
     refuse(&faults)?;
 
-    let number = Number {
+    let number = CardNumber {
         brand: brand.map_or("", |(name, ..)| name).into(),
         fingerprint: fingerprints.of(number),
         last_digits: number[number.len() - 4..].into(),
@@ -83,7 +80,7 @@ pub fn check_new(
 }
 
 /// The expiry after an update. An expired card may still have its other fields changed.
-pub fn check_update(params: &Tree, current: Expiry, now: Time) -> Result<Expiry, Refusal> {
+pub fn check_update(params: &Json, current: Expiry, now: Time) -> Handled<Expiry> {
     let (month, year) = (loose_text(params, "expiration_month"), loose_text(params, "expiration_year"));
     let mut faults = Vec::new();
     let expiry = holder_and_expiry(
@@ -116,7 +113,7 @@ fn holder_and_expiry(name: &str, month: &str, year: &str, faults: &mut Vec<&'sta
     Some(Expiry { month: month?, year: year? })
 }
 
-fn refuse(faults: &[&str]) -> Result<(), Refusal> {
+fn refuse(faults: &[&str]) -> Handled<()> {
     Err(INVALID_CARD.saying(match faults {
         [] => return Ok(()),
         [only] => (*only).to_owned(),

@@ -2,16 +2,14 @@
 
 use serde::Serialize;
 
-use super::card_rules::{self, Expiry, Number};
+use super::card_rules::{self, CardNumber, Expiry};
 use super::fingerprints::{Fingerprints, digest};
 use super::state::{self, State, loose_text};
 use super::{customers, events};
-use crate::kit::call::Call;
-use crate::kit::collection::text_weight;
-use crate::kit::json::{self, Fields};
-use crate::kit::operation::Outcome;
-use crate::kit::time::Time;
-use crate::kit::tree::Tree;
+use crate::contract::{Call, Handled};
+use crate::records::text_weight;
+use crate::values::json::{self, Json};
+use crate::values::time::Time;
 
 /// The fields are in Omise's key order.
 #[derive(Clone, Serialize)]
@@ -43,19 +41,19 @@ pub struct Card {
     pub created_at: Time,
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let customer = &state.customers[state.customer(call.param(0))?];
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let customer = &state.customers[state.customer(call.param("id"))?];
     Ok(json::render_indented(&customer.card_list(call.input(), call.now)))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let customer = &state.customers[state.customer(call.param(0))?];
-    Ok(json::render_indented(&customer.cards[customer.card(call.param(1))?]))
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let customer = &state.customers[state.customer(call.param("id"))?];
+    Ok(json::render_indented(&customer.cards[customer.card(call.param("card_id"))?]))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.customer(call.param(0))?;
-    let index = state.customers[slot].card(call.param(1))?;
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.customer(call.param("id"))?;
+    let index = state.customers[slot].card(call.param("card_id"))?;
     let params = call.input();
     let expiry = card_rules::check_update(params, state.customers[slot].cards[index].expiry, call.now)?;
     let card = state.customers.update(slot, |customer| {
@@ -72,9 +70,9 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
 }
 
 /// When the default card goes, the one that was attached last takes over.
-pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.customer(call.param(0))?;
-    let index = state.customers[slot].card(call.param(1))?;
+pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.customer(call.param("id"))?;
+    let index = state.customers[slot].card(call.param("card_id"))?;
     let (card, was_default) = state.customers.update(slot, |customer| {
         let card = Card { deleted: true, ..customer.cards.remove(index) };
         let was_default = customer.default_card.as_ref() == Some(&card.id);
@@ -92,11 +90,11 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
 
 impl Card {
     /// A card from a token's parameters, which have passed the card rules.
-    pub fn new(fields: &Tree, number: Number, expiry: Expiry, call: &mut Call<'_>) -> Card {
+    pub fn new(fields: &Json, number: CardNumber, expiry: Expiry, call: &mut Call<'_>) -> Card {
         Card::with_id(state::new_id("card", call).into(), fields, number, expiry, call)
     }
 
-    fn with_id(id: Box<str>, fields: &Tree, number: Number, expiry: Expiry, call: &Call<'_>) -> Card {
+    fn with_id(id: Box<str>, fields: &Json, number: CardNumber, expiry: Expiry, call: &Call<'_>) -> Card {
         let text = |name| loose_text(fields, name).map(Box::from);
         Card {
             object: "card",
@@ -125,9 +123,9 @@ impl Card {
         }
     }
 
-    pub fn from_fixture(fields: &Tree, fingerprints: &mut Fingerprints, call: &mut Call<'_>) -> Card {
+    pub fn from_fixture(fields: &Json, fingerprints: &mut Fingerprints, call: &mut Call<'_>) -> Card {
         let last_digits = fields.owned("last_digits").unwrap_or_default();
-        let number = Number {
+        let number = CardNumber {
             brand: fields.owned("brand").unwrap_or("Visa".into()),
             fingerprint: fields.owned("fingerprint").unwrap_or_else(|| digest(&last_digits)),
             last_digits,
@@ -141,7 +139,7 @@ impl Card {
             financing: fields.owned("financing").unwrap_or(fresh.financing),
             bank: fields.owned("bank").unwrap_or(fresh.bank),
             first_digits: fields.owned("first_digits"),
-            security_code_check: fields["security_code_check"].as_flag() != Some(false),
+            security_code_check: fields["security_code_check"].as_bool() != Some(false),
             tokenization_method: fields.owned("tokenization_method"),
             created_at: state::created_at(fields, call),
             ..fresh

@@ -1,7 +1,6 @@
 //! Omise customers: nothing is unique, metadata is merged, and a token's card becomes the default.
 
-use std::borrow::Cow;
-
+use bytes::Bytes;
 use serde::Serialize;
 
 use super::cards::Card;
@@ -9,16 +8,11 @@ use super::errors::{BAD_REQUEST, not_found};
 use super::lists::List;
 use super::state::{self, State};
 use super::{events, tokens};
-use crate::kit::call::Call;
-use crate::kit::collection::{Record, text_weight};
-use crate::kit::index::Slot;
-use crate::kit::json::{self, Fields, Raw};
-use crate::kit::limits::FIXTURE_DEPTH;
-use crate::kit::operation::Outcome;
-use crate::kit::refusal::{FIXTURE, Refusal};
-use crate::kit::store::Listed;
-use crate::kit::time::Time;
-use crate::kit::tree::Tree;
+use crate::contract::{Browsable, Call, Exported, FIXTURE, Handled};
+use crate::limits::FIXTURE_DEPTH;
+use crate::records::{Record, Slot, text_weight};
+use crate::values::json::{self, Json, RawJson};
+use crate::values::time::Time;
 
 const METADATA_CHARS: usize = 15_000;
 
@@ -29,7 +23,7 @@ pub struct Customer {
     livemode: bool,
     #[serde(skip)]
     pub deleted: bool,
-    pub metadata: Raw,
+    pub metadata: RawJson,
     /// In the order that they were attached.
     pub cards: Vec<Card>,
     pub default_card: Option<Box<str>>,
@@ -40,13 +34,13 @@ pub struct Customer {
 
 /// The fields are in Omise's key order.
 #[derive(Serialize)]
-pub struct View<'a> {
+pub struct CustomerView<'a> {
     object: &'static str,
     id: &'a str,
     livemode: bool,
     location: String,
     deleted: bool,
-    metadata: &'a Raw,
+    metadata: &'a RawJson,
     cards: List<&'a Card>,
     default_card: Option<DefaultCard<'a>>,
     linked_accounts: List<()>,
@@ -62,7 +56,7 @@ enum DefaultCard<'a> {
     Expanded(&'a Card),
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
     let id = state.customers.unused_id(|| state::new_id("cust", call));
     let mut customer = Customer::blank(id, call.now.whole_seconds(), call);
     customer.apply(state, call, None)?;
@@ -70,31 +64,31 @@ pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
     Ok(announce(state, slot, "customer.create", call))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let customer = &state.customers[state.customer(call.param(0))?];
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let customer = &state.customers[state.customer(call.param("id"))?];
     Ok(json::render_indented(&customer.view(call.now, expands(call))))
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     let page = List::new("/customers".to_owned(), call.input(), call.now);
     Ok(json::render_indented(&page.of_records(&state.customers, |one| one.view(call.now, expands(call)))?))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.customer(call.param(0))?;
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.customer(call.param("id"))?;
     let mut changed = state.customers[slot].clone();
     changed.apply(state, call, call.input().text("default_card"))?;
     state.customers.update(slot, |customer| *customer = changed);
     Ok(announce(state, slot, "customer.update", call))
 }
 
-pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.customer(call.param(0))?;
+pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.customer(call.param("id"))?;
     destroy(state, slot);
     Ok(announce(state, slot, "customer.destroy", call))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     let record = call.input();
     // An event holds its customer one level down, and a snapshot holds the event five further down.
     if record.depth() + 6 > FIXTURE_DEPTH {
@@ -113,16 +107,17 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
         }
         customer.attach(card);
     }
-    customer.apply(
-        state,
-        call,
-        record.text("default_card").or(record["default_card"].text("id")).filter(|id| !id.is_empty()),
-    )?;
+    let default_card = record.text("default_card").or(record["default_card"].text("id"));
+    customer.apply(state, call, default_card.filter(|id| !id.is_empty()))?;
     let slot = state.customers.insert(customer);
     if record.flag("deleted") || record["sandbox"].flag("deleted") {
         destroy(state, slot);
     }
     Ok(())
+}
+
+pub fn export(state: &State) -> Exported<'_> {
+    Box::new(state.customers.all().filter(|customer| !customer.deleted).map(json::raw))
 }
 
 fn destroy(state: &mut State, slot: Slot) {
@@ -135,7 +130,7 @@ fn destroy(state: &mut State, slot: Slot) {
 }
 
 /// Records the event `key` about a customer, and returns the customer as the reply.
-pub fn announce(state: &mut State, slot: Slot, key: &'static str, call: &mut Call<'_>) -> bytes::Bytes {
+pub fn announce(state: &mut State, slot: Slot, key: &'static str, call: &mut Call<'_>) -> Bytes {
     let customer = &state.customers[slot];
     let data = json::raw(&customer.view(call.now, false));
     let reply = match expands(call) {
@@ -156,7 +151,7 @@ impl Customer {
             id,
             livemode: call.mode.is_live(),
             deleted: false,
-            metadata: json::raw(Tree::Null.or_empty()),
+            metadata: RawJson::empty_object(),
             cards: Vec::new(),
             default_card: None,
             description: None,
@@ -167,38 +162,26 @@ impl Customer {
 
     /// Applies a call's parameters to this unsaved copy. The token is spent last, so that a
     /// refusal leaves it unused.
-    fn apply(
-        &mut self,
-        state: &mut State,
-        call: &mut Call<'_>,
-        default_card: Option<&str>,
-    ) -> Result<(), Refusal> {
+    fn apply(&mut self, state: &mut State, call: &mut Call<'_>, default_card: Option<&str>) -> Handled<()> {
         let params = call.input();
         for (name, field) in [("email", &mut self.email), ("description", &mut self.description)] {
             if let Some(text) = params.owned(name) {
                 *field = Some(text).filter(|text| !text.is_empty());
             }
         }
-        if let Tree::Object(additions) = &params["metadata"] {
-            let mut merged = json::unraw(&self.metadata);
-            additions.iter().for_each(|(key, value)| merged[&**key] = value.into());
-            self.metadata = json::raw(&merged);
+        if params["metadata"].is_object() {
+            self.metadata = json::raw(&self.metadata.parse().merged(params["metadata"].clone()));
             if self.metadata.get().chars().count() > METADATA_CHARS {
                 let message = format!("metadata is too long (maximum is {METADATA_CHARS} characters)");
                 return Err(BAD_REQUEST.saying(message));
             }
         }
-        let (mut ids, mode) = (*call.ids, call.mode);
-        let token = params
-            .text("card")
-            .filter(|id| !id.is_empty())
-            .map(|id| tokens::usable(state, id, call))
-            .transpose()?;
-        if let Some(token) = &token {
+        let token = params.text("card").filter(|id| !id.is_empty());
+        if let Some(token) = token {
+            let mut card = tokens::card_of(state, token, call)?;
             // Fixtures can give two tokens the same card, and a customer's cards have an id each.
-            let mut card = token.card().clone();
             while self.card(&card.id).is_ok() {
-                card.id = state::spell_id("card", mode, ids.draw()).into();
+                card.id = state::new_id("card", call).into();
             }
             self.attach(card);
         }
@@ -206,8 +189,9 @@ impl Customer {
             self.card(id)?;
             self.default_card = Some(id.into());
         }
-        token.into_iter().for_each(tokens::Usable::spend);
-        *call.ids = ids;
+        if let Some(token) = token {
+            tokens::spend(state, token);
+        }
         Ok(())
     }
 
@@ -218,34 +202,34 @@ impl Customer {
     }
 
     /// The index of one of this customer's cards.
-    pub fn card(&self, id: &str) -> Result<usize, Refusal> {
+    pub fn card(&self, id: &str) -> Handled<usize> {
         self.cards.iter().position(|card| &*card.id == id).ok_or_else(|| not_found("card", id))
     }
 
     /// A page of the cards. The list that is embedded in a customer has no parameters and shows all.
-    pub fn card_list(&self, params: &Tree, now: Time) -> List<&Card> {
+    pub fn card_list(&self, params: &Json, now: Time) -> List<&Card> {
         let page = List::new(format!("/customers/{}/cards", self.id), params, now);
         let shown = |card: &&Card| params.is_null() || page.spans(card.created_at);
         let mut cards: Vec<&Card> = self.cards.iter().filter(shown).collect();
         cards.sort_by_key(|card| card.created_at);
-        page.of(cards.len(), cards.into_iter(), |card| card)
+        page.of(cards)
     }
 
-    pub fn view(&self, now: Time, expand: bool) -> View<'_> {
+    pub fn view(&self, now: Time, expand: bool) -> CustomerView<'_> {
         let location = format!("/customers/{}", self.id);
         let default_card = self.default_card.as_deref().map(|id| match self.card(id) {
             Ok(index) if expand => DefaultCard::Expanded(&self.cards[index]),
             _ => DefaultCard::Id(id),
         });
-        View {
+        CustomerView {
             object: "customer",
             id: &self.id,
             livemode: self.livemode,
             deleted: self.deleted,
             metadata: &self.metadata,
-            cards: self.card_list(&Tree::Null, now),
+            cards: self.card_list(&Json::Null, now),
             default_card,
-            linked_accounts: List::new(format!("{location}/linked_accounts"), &Tree::Null, now),
+            linked_accounts: List::new(format!("{location}/linked_accounts"), &Json::Null, now),
             location,
             description: self.description.as_deref(),
             email: self.email.as_deref(),
@@ -270,13 +254,13 @@ impl Record for Customer {
     }
 }
 
-impl Listed for Customer {
-    fn email(&self) -> Option<Cow<'_, str>> {
-        self.email.as_deref().map(Cow::from)
+impl Browsable for Customer {
+    fn email(&self) -> Option<&str> {
+        self.email.as_deref()
     }
 
-    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
-        [self.description.as_deref().map(Cow::from), None]
+    fn names(&self) -> [Option<&str>; 2] {
+        [self.description.as_deref(), None]
     }
 
     fn verification(&self) -> Option<&'static str> {

@@ -3,11 +3,10 @@
 use bytes::Bytes;
 use serde_json::json;
 
-use crate::kit::json;
-use crate::kit::operation::Operation;
-use crate::kit::provider::Errors;
-use crate::kit::refusal::{ErrorKind, Failure, Refusal, for_status};
-use crate::kit::violation::{Violation, shorten, summary};
+use crate::contract::{ErrorKind, Errors, Operation, Reason, Refusal, Wording, for_status};
+use crate::values::json;
+use crate::values::text::shorten;
+use crate::values::violation::{Violation, summary};
 
 pub const BAD_REQUEST: ErrorKind = ErrorKind::new(400, "bad_request", "bad request");
 pub const INVALID_CARD: ErrorKind = ErrorKind::new(400, "invalid_card", "card is invalid");
@@ -51,47 +50,58 @@ const TABLE: &[ErrorKind] = &[
     SEARCH_UNAVAILABLE,
 ];
 
-pub const ERRORS: Errors =
-    Errors { table: TABLE, schema: "Error", code_at: "/code", refuse, invalid, envelope };
+pub fn errors() -> Errors {
+    Errors {
+        table: TABLE.to_vec(),
+        schema: "Error".into(),
+        code_at: "/code".into(),
+        wording: Box::new(ErrorWording),
+    }
+}
 
 pub fn not_found(what: &str, id: &str) -> Refusal {
     NOT_FOUND.saying(format!("{what} {} was not found", shorten(id)))
 }
 
-fn refuse(failure: Failure, why: String) -> Refusal {
-    match failure {
-        Failure::BadKey => AUTHENTICATION.because(why),
-        Failure::UnknownRoute | Failure::WrongMethod => NOT_FOUND.saying(why),
-        Failure::Malformed | Failure::KeyReused => BAD_REQUEST.saying(why),
-        // Omise's only 503 is about search, which a general outage is not.
-        Failure::Outage(503) => INTERNAL.at(503).because(why),
-        Failure::Sandbox(503) => INTERNAL.at(503).saying(why),
-        Failure::Sandbox(status) => for_status(TABLE, status).saying(why),
-        Failure::Outage(status) => for_status(TABLE, status).because(why),
+struct ErrorWording;
+
+impl Wording for ErrorWording {
+    fn refuse(&self, reason: Reason, why: String) -> Refusal {
+        match reason {
+            Reason::BadKey => AUTHENTICATION.because(why),
+            Reason::UnknownRoute | Reason::WrongMethod => NOT_FOUND.saying(why),
+            Reason::Malformed | Reason::KeyReused => BAD_REQUEST.saying(why),
+            // Omise's only 503 is about search, which a general outage is not.
+            Reason::Outage(503) => INTERNAL.at(503).because(why),
+            Reason::Sandbox(503) => INTERNAL.at(503).saying(why),
+            Reason::Sandbox(status) => for_status(TABLE, status).saying(why),
+            Reason::Outage(status) => for_status(TABLE, status).because(why),
+        }
     }
-}
 
-fn invalid(operation: &Operation, violations: Vec<Violation>) -> Refusal {
-    let first = violations.first().map_or("", |violation| &violation.pointer);
-    let (kind, message) = match (operation.id, first) {
-        ("createToken", "/card") => (MISSING_CARD, None),
-        ("createToken" | "updateCard", _) => (INVALID_CARD, Some(summary(&violations))),
-        ("search", "/scope") => (INVALID_SCOPE, None),
-        ("search", "/page") => (INVALID_PAGE, None),
-        ("search", "/per_page") => (INVALID_PER_PAGE, None),
-        ("search", filter) if filter.starts_with("/filters") => (INVALID_FILTER, None),
-        (_, "/card") => (INVALID_CARD_TOKEN, None),
-        (_, "/email" | "/metadata") => (BAD_REQUEST, Some(format!("{} is invalid", &first[1..]))),
-        _ => (BAD_REQUEST, Some(summary(&violations))),
-    };
-    kind.listing(violations).worded(message.unwrap_or_else(|| kind.message.to_owned()))
-}
+    fn invalid(&self, operation: &Operation, violations: Vec<Violation>) -> Refusal {
+        let first = violations.first().map_or("", |violation| &violation.pointer);
+        let (kind, message) = match (operation.id.as_str(), first) {
+            ("createToken", "/card") => (MISSING_CARD, None),
+            ("createToken" | "updateCard", _) => (INVALID_CARD, Some(summary(&violations))),
+            ("search", "/scope") => (INVALID_SCOPE, None),
+            ("search", "/page") => (INVALID_PAGE, None),
+            ("search", "/per_page") => (INVALID_PER_PAGE, None),
+            ("search", filter) if filter.starts_with("/filters") => (INVALID_FILTER, None),
+            (_, "/card") => (INVALID_CARD_TOKEN, None),
+            (_, "/email" | "/metadata") => (BAD_REQUEST, Some(format!("{} is invalid", &first[1..]))),
+            _ => (BAD_REQUEST, Some(summary(&violations))),
+        };
+        let message = message.unwrap_or_else(|| kind.message.to_string());
+        kind.listing(violations).worded(message)
+    }
 
-fn envelope(refusal: &Refusal, _request_id: &str) -> Bytes {
-    json::render_indented(&json!({
-        "object": "error",
-        "location": format!("https://www.omise.co/api-errors#{}", refusal.kind.code.replace('_', "-")),
-        "code": refusal.kind.code,
-        "message": refusal.message,
-    }))
+    fn envelope(&self, refusal: &Refusal, _request_id: &str) -> Bytes {
+        json::render_indented(&json!({
+            "object": "error",
+            "location": format!("https://www.omise.co/api-errors#{}", refusal.code.replace('_', "-")),
+            "code": refusal.code,
+            "message": refusal.message,
+        }))
+    }
 }

@@ -1,7 +1,5 @@
 //! Events, which Omise both lists and posts as webhooks.
 
-use std::time::Duration;
-
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::Serialize;
@@ -11,75 +9,79 @@ use sha2::{Digest, Sha256};
 use super::errors::not_found;
 use super::lists::List;
 use super::state::{self, State};
-use crate::kit::call::Call;
-use crate::kit::collection::Record;
-use crate::kit::json::{self, Fields, Raw};
-use crate::kit::operation::Outcome;
-use crate::kit::outbox::{self, Delivery};
-use crate::kit::provider::Webhooks;
-use crate::kit::refusal::Refusal;
-use crate::kit::sign::hmac_hex;
-use crate::kit::time::Time;
+use crate::contract::{Call, Delivery, Exported, Handled, Signer, WebhookEvent, Webhooks};
+use crate::records::Record;
+use crate::values::hmac::hmac_hex;
+use crate::values::ids::Random;
+use crate::values::json::{self, RawJson};
+use crate::values::time::Time;
 
-pub const WEBHOOKS: Webhooks = Webhooks {
-    retry_waits: &[],
-    timeout: Duration::from_secs(10),
-    ordered_by: None,
-    delivery_prefix: "whdl",
-    new_secret: |draw| STANDARD.encode(Sha256::digest(draw.hex(32))),
-    check_secret: |secret| {
-        STANDARD.decode(secret).err().map(|_| "must be base64: Omise signs with the decoded bytes")
-    },
-    sign: |delivery, secret, at| {
+pub fn webhook_rules() -> Webhooks {
+    Webhooks { delivery_prefix: "whdl".into(), ..Webhooks::signed_by(OmiseSignature) }
+}
+
+struct OmiseSignature;
+
+impl Signer for OmiseSignature {
+    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&'static str, String)> {
         let key = STANDARD.decode(secret).unwrap_or_default();
         vec![
             ("Omise-Signature", hmac_hex(&key, &format!("{at}.{}", delivery.body))),
             ("Omise-Signature-Timestamp", at.to_string()),
         ]
-    },
-};
+    }
 
+    fn new_secret(&self, random: Random) -> String {
+        STANDARD.encode(Sha256::digest(random.hex(32)))
+    }
+
+    fn check_secret(&self, secret: &str) -> Result<(), &'static str> {
+        STANDARD.decode(secret).map(drop).map_err(|_| "must be base64: Omise signs with the decoded bytes")
+    }
+}
+
+/// A change, with the object as it then was. The API shows [`Event::view`].
 #[derive(Clone)]
 pub struct Event {
     id: Box<str>,
     livemode: bool,
     key: Box<str>,
-    data: Raw,
+    data: RawJson,
     created_at: Time,
 }
 
 #[derive(Serialize)]
-pub struct View<'a> {
+struct EventView<'a> {
     object: &'static str,
     id: &'a str,
     livemode: bool,
     location: String,
     webhook_deliveries: Vec<Value>,
-    data: &'a Raw,
+    data: &'a RawJson,
     key: &'a str,
     created_at: Time,
 }
 
-pub fn record(state: &mut State, key: &'static str, data: Raw, call: &mut Call<'_>) {
+pub fn record(state: &mut State, key: &'static str, data: RawJson, call: &mut Call<'_>) {
     let id = state.events.unused_id(|| state::new_id("evnt", call));
     let (livemode, now) = (call.mode.is_live(), call.now);
     let event = Event { id, livemode, key: key.into(), data, created_at: now.whole_seconds() };
-    call.emit(|_| outbox::Event::new(event.id.to_string(), key, now, &event.view(Vec::new())));
+    call.emit(|_| WebhookEvent::new(&event.id, key, now, &event.view(Vec::new())));
     state.events.insert(event);
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     let page = List::new("/events".to_owned(), call.input(), call.now);
     Ok(json::render_indented(&page.of_records(&state.events, |event| event.view(attempts(event, call)))?))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.events.find(call.param(0)).ok_or_else(|| not_found("event", call.param(0)))?;
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.events.find(call.param("id")).ok_or_else(|| not_found("event", call.param("id")))?;
     let event = &state.events[slot];
     Ok(json::render_indented(&event.view(attempts(event, call))))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     let record = call.input();
     state.events.insert(Event {
         id: state.events.claim_id(record.text("id"), || state::new_id("evnt", call))?,
@@ -89,6 +91,10 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
         created_at: state::created_at(record, call),
     });
     Ok(())
+}
+
+pub fn export(state: &State) -> Exported<'_> {
+    Box::new(state.events.all().map(|event| json::raw(&event.view(Vec::new()))))
 }
 
 fn attempts(event: &Event, call: &Call<'_>) -> Vec<Value> {
@@ -106,12 +112,12 @@ fn attempts(event: &Event, call: &Call<'_>) -> Vec<Value> {
             "created_at": delivery.created_at.whole_seconds().to_string().replace('T', " ").replace('Z', " UTC"),
         })
     };
-    call.outbox.deliveries().iter().filter(attempted).map(entry).collect()
+    call.webhooks.deliveries().filter(attempted).map(entry).collect()
 }
 
 impl Event {
-    pub fn view(&self, webhook_deliveries: Vec<Value>) -> View<'_> {
-        View {
+    fn view(&self, webhook_deliveries: Vec<Value>) -> EventView<'_> {
+        EventView {
             object: "event",
             id: &self.id,
             livemode: self.livemode,

@@ -8,8 +8,8 @@ use base64::engine::general_purpose::STANDARD;
 use foldhash::quality::RandomState;
 use sha2::{Digest, Sha256};
 
-use crate::kit::ids::stable_hash;
-use crate::kit::secrets::card_residue;
+use crate::values::ids::stable_hash;
+use crate::values::secrets::card_residue;
 
 /// A fingerprint is made from the number's residue. These tables, which no snapshot holds, tell
 /// apart the rare cards of one account that share one.

@@ -1,22 +1,19 @@
 //! Omise's list envelope and its five paging parameters.
 
-use std::cell::Cell;
-
 use serde::Serialize;
 
 use super::errors::BAD_REQUEST;
-use crate::kit::call::Call;
-use crate::kit::collection::{Collection, Record, between};
-use crate::kit::json::{self, Fields};
-use crate::kit::limits::{MIB, PAGE_BYTES};
-use crate::kit::operation::Outcome;
-use crate::kit::refusal::Refusal;
-use crate::kit::time::Time;
-use crate::kit::tree::Tree;
+use super::state::State;
+use crate::contract::{Call, Handled};
+use crate::limits::{MIB, PAGE_BYTES};
+use crate::records::{Collection, Record};
+use crate::values::json::{self, Json};
+use crate::values::time::Time;
 
 pub const OLDEST_FIRST: &str = "chronological";
 pub const NEWEST_FIRST: &str = "reverse_chronological";
 
+/// One page. The fields are in Omise's key order.
 #[derive(Serialize)]
 pub struct List<T> {
     object: &'static str,
@@ -32,7 +29,7 @@ pub struct List<T> {
 
 impl<T> List<T> {
     /// An empty page with the paging that `params` ask for.
-    pub fn new(location: String, params: &Tree, now: Time) -> List<T> {
+    pub fn new(location: String, params: &Json, now: Time) -> List<T> {
         List {
             object: "list",
             data: Vec::new(),
@@ -50,38 +47,36 @@ impl<T> List<T> {
         (self.from..=self.to).contains(&time)
     }
 
-    /// Fills the page from `total` items, given oldest first.
-    pub fn of<I>(
-        mut self,
-        total: usize,
-        items: impl DoubleEndedIterator<Item = I>,
-        view: impl Fn(I) -> T,
-    ) -> Self {
-        self.total = total;
-        self.data = match self.order {
-            NEWEST_FIRST => items.rev().skip(self.offset).take(self.limit).map(view).collect(),
-            _ => items.skip(self.offset).take(self.limit).map(view).collect(),
-        };
-        self
+    /// Fills the page from all the items, given oldest first.
+    pub fn of(self, mut items: Vec<T>) -> Self {
+        if self.order == NEWEST_FIRST {
+            items.reverse();
+        }
+        List {
+            total: items.len(),
+            data: items.into_iter().skip(self.offset).take(self.limit).collect(),
+            ..self
+        }
     }
 
     pub fn of_records<'a, R: Record>(
         self,
         records: &'a Collection<R>,
         view: impl Fn(&'a R) -> T,
-    ) -> Result<Self, Refusal> {
-        let (listed, places, weight) = (records.listed(), between(self.from, self.to), Cell::new(0));
-        let page = self.of(listed.count(places.clone()), listed.range(places), |(_, slot)| {
-            weight.update(|sum| sum + records[*slot].weight());
-            view(&records[*slot])
-        });
-        check_page(weight.get()).map(|()| page)
+    ) -> Handled<Self> {
+        let listing = records.listed().between(self.from, self.to);
+        let shown: Vec<&R> = match self.order {
+            NEWEST_FIRST => listing.newest_first(self.offset).take(self.limit).collect(),
+            _ => listing.oldest_first(self.offset).take(self.limit).collect(),
+        };
+        check_page(&shown)?;
+        Ok(List { total: listing.count(), data: shown.into_iter().map(view).collect(), ..self })
     }
 }
 
 /// A customer has any number of cards, and each event a copy of twenty, so a page has no other bound.
-pub fn check_page(weight: usize) -> Result<(), Refusal> {
-    if weight <= PAGE_BYTES {
+pub fn check_page(records: &[&impl Record]) -> Handled<()> {
+    if records.iter().map(|record| record.weight()).sum::<usize>() <= PAGE_BYTES {
         return Ok(());
     }
     Err(BAD_REQUEST.saying(format!(
@@ -90,8 +85,10 @@ pub fn check_page(weight: usize) -> Result<(), Refusal> {
     )))
 }
 
-/// A list under a customer that the sandbox never fills.
-pub fn empty(call: &mut Call<'_>, name: &str) -> Outcome {
-    let location = format!("/customers/{}/{name}", call.param(0));
-    Ok(json::render_indented(&List::<()>::new(location, call.input(), call.now)))
+/// The handler of a list under a customer that the sandbox never fills.
+pub fn always_empty(name: &'static str) -> impl Fn(&mut State, &mut Call<'_>) -> Handled {
+    move |_, call| {
+        let location = format!("/customers/{}/{name}", call.param("id"));
+        Ok(json::render_indented(&List::<()>::new(location, call.input(), call.now)))
+    }
 }

@@ -2,29 +2,46 @@
 
 use jiff::ToSpan;
 use jiff::civil::Date;
-use serde_json::json;
+use serde::Serialize;
 
-use super::customers::Customer;
+use super::customers::{Customer, CustomerView};
 use super::errors::INVALID_FILTER;
 use super::lists::{NEWEST_FIRST, OLDEST_FIRST, check_page};
 use super::state::{State, loose_text};
-use crate::kit::call::Call;
-use crate::kit::collection::{Record, between};
-use crate::kit::json::{self, Fields};
-use crate::kit::operation::Outcome;
-use crate::kit::store::{Listed, contains_folded, skipped, window};
-use crate::kit::time::{DAY, Time};
+use crate::contract::{Browsable, Call, Handled};
+use crate::records::{Page, skipped};
+use crate::values::json::{self, Json};
+use crate::values::text::contains_folded;
+use crate::values::time::{DAY, Time};
 
-pub fn customers(state: &mut State, call: &mut Call<'_>) -> Outcome {
+/// The fields are in Omise's key order.
+#[derive(Serialize)]
+struct SearchResult<'a> {
+    object: &'static str,
+    export: (),
+    data: Vec<CustomerView<'a>>,
+    page: usize,
+    per_page: usize,
+    total: usize,
+    total_pages: usize,
+    filters: &'a Json<'a>,
+    location: &'static str,
+    order: &'a str,
+    query: &'a str,
+    scope: &'static str,
+    aggregate_level: (),
+}
+
+pub fn customers(state: &mut State, call: &mut Call<'_>) -> Handled {
     let params = call.input();
-    let places = match params["filters"].text("created") {
-        None => between(Time::MIN, Time::MAX),
+    let in_range = match params["filters"].text("created") {
+        None => state.customers.listed(),
         Some(filter) => {
             let rule =
                 "must be a day (2026-01-31), a range (2026-01-01..2026-01-31) or a word such as this_week";
             let unreadable = || INVALID_FILTER.field("/filters/created", rule);
             let (first, last) = days(filter, call.now.date()).ok_or_else(unreadable)?;
-            between(Time::start_of(first), Time::start_of(last).plus(DAY - 1))
+            state.customers.listed().between(Time::start_of(first), Time::start_of(last).plus(DAY - 1))
         }
     };
     let query = loose_text(params, "query").unwrap_or_default();
@@ -33,28 +50,27 @@ pub fn customers(state: &mut State, call: &mut Call<'_>) -> Outcome {
     let per_page = params.count("per_page").unwrap_or(30).min(100);
     let order = params.text("order").unwrap_or(NEWEST_FIRST);
 
-    let in_range = state.customers.listed().range(places).map(|(_, slot)| &state.customers[*slot]);
-    let matches = in_range.filter(|customer| matches(customer, &needle));
-    let (found, total) = match order {
-        OLDEST_FIRST => window(matches, skipped(page, per_page), per_page),
-        _ => window(matches.rev(), skipped(page, per_page), per_page),
+    let (is_match, skip) = (|customer: &&Customer| matches(customer, &needle), skipped(page, per_page));
+    let Page { items: found, total } = match order {
+        OLDEST_FIRST => Page::of_matches(in_range.oldest_first(0).filter(is_match), skip, per_page),
+        _ => Page::of_matches(in_range.newest_first(0).filter(is_match), skip, per_page),
     };
-    check_page(found.iter().map(|customer| customer.weight()).sum())?;
-    Ok(json::render_indented(&json!({
-        "object": "search",
-        "export": null,
-        "data": found.iter().map(|customer| customer.view(call.now, false)).collect::<Vec<_>>(),
-        "page": page,
-        "per_page": per_page,
-        "total": total,
-        "total_pages": total.div_ceil(per_page),
-        "filters": json::raw(params["filters"].or_empty()),
-        "location": "/search",
-        "order": order,
-        "query": query,
-        "scope": "customer",
-        "aggregate_level": null,
-    })))
+    check_page(&found)?;
+    Ok(json::render_indented(&SearchResult {
+        object: "search",
+        export: (),
+        data: found.iter().map(|customer| customer.view(call.now, false)).collect(),
+        page,
+        per_page,
+        total,
+        total_pages: total.div_ceil(per_page),
+        filters: params["filters"].or_empty(),
+        location: "/search",
+        order,
+        query,
+        scope: "customer",
+        aggregate_level: (),
+    }))
 }
 
 fn matches(customer: &Customer, needle: &str) -> bool {

@@ -3,13 +3,13 @@
 use serde_json::json;
 
 use super::errors::{BAD_REQUEST, NOT_FOUND, VALIDATION};
-use crate::kit::catalogue::{Book, Step};
+use crate::contract::{Branches, Step};
 
 const CUSTOMER: &[&str] = &["{{customer}}"];
 const UNKNOWN: &str = "customer_f31121c389624d3697cbf3ea8830b7a4";
 
 #[rustfmt::skip]
-pub fn write(book: &mut Book) {
+pub fn write(branches: &mut Branches) {
     let address = json!({"line1": "1 Main Street", "city": "Chicago", "country": "USA"});
     let create = &Step::call("createCustomer").with(json!({
         "type": "individual", "email": "jane@example.com", "phone": "+14155550123", "address": address,
@@ -35,36 +35,36 @@ pub fn write(book: &mut Book) {
         "target": "customer", "targetId": "{{customer}}", "documentType": "passport", "country": "USA", "file": "passport.png",
     }));
 
-    book.example(&[create]);
-    book.example(&[list]);
-    book.example(&[first, upload]);
-    book.example(&[first, send, verify]);
+    branches.example(&[create]);
+    branches.example(&[list]);
+    branches.example(&[first, upload]);
+    branches.example(&[first, send, verify]);
     let plain = [&on_customer("getCustomer"), update, &on_customer("createTosLink"), &on_customer("createKycLink"), face, send, submit];
     for step in plain {
-        book.example(&[first, step]);
+        branches.example(&[first, step]);
     }
     for step in plain.into_iter().chain([verify]) {
-        book.branch(VALIDATION, "Malformed id", "An id of the wrong form is 422, not 404.", &[&step.at(&["cust_42"])]);
-        book.branch(NOT_FOUND, "Unknown customer", "The id is well formed, but this application has no such customer.", &[&step.at(&[UNKNOWN])]);
+        branches.error(VALIDATION, "Malformed id", "An id of the wrong form is 422, not 404.", &[&step.at(&["cust_42"])]);
+        branches.error(NOT_FOUND, "Unknown customer", "The id is well formed, but this application has no such customer.", &[&step.at(&[UNKNOWN])]);
     }
     for step in [create, update] {
-        book.branch(VALIDATION, "Several bad fields", "errors lists every failing field by its pointer.", &[first, &step.set("email", "jane").set("phone", "555-0123")]);
-        book.branch(VALIDATION, "Tax number alone", "Any tax field needs the number, its type, its country and the address in the same request.",
+        branches.error(VALIDATION, "Several bad fields", "errors lists every failing field by its pointer.", &[first, &step.set("email", "jane").set("phone", "555-0123")]);
+        branches.error(VALIDATION, "Tax number alone", "Any tax field needs the number, its type, its country and the address in the same request.",
             &[first, &step.set("personalInformation", json!({"taxIdentificationNumber": "123456789"}))]);
-        book.branch(VALIDATION, "Nested meta", "The values in meta are strings, numbers, booleans or null.", &[first, &step.set("meta", json!({"plan": {"tier": 2}}))]);
-        book.branch(BAD_REQUEST, "Two-letter country", "Countries are alpha-3, and this one fault is 400 where the others are 422.",
+        branches.error(VALIDATION, "Nested meta", "The values in meta are strings, numbers, booleans or null.", &[first, &step.set("meta", json!({"plan": {"tier": 2}}))]);
+        branches.error(BAD_REQUEST, "Two-letter country", "Countries are alpha-3, and this one fault is 400 where the others are 422.",
             &[first, &step.set("address", json!({"line1": "1 Main Street", "city": "Chicago", "country": "US"}))]);
     }
-    book.branch(VALIDATION, "Business without addresses", "A business needs a registered and an operating address.", &[&business.set("addresses", json!([]))]);
-    book.branch(BAD_REQUEST, "Locked after submission", "Name, date of birth and tax id are locked once KYC is submitted. The code says address all the same.",
+    branches.error(VALIDATION, "Business without addresses", "A business needs a registered and an operating address.", &[&business.set("addresses", json!([]))]);
+    branches.error(BAD_REQUEST, "Locked after submission", "Name, date of birth and tax id are locked once KYC is submitted. The code says address all the same.",
         &[first, submit, &update.with(json!({"personalInformation": {"lastName": "Jones"}}))]);
-    book.branch(BAD_REQUEST, "Businesses cannot be patched", "A business's data changes through the KYC link.", &[business, update]);
-    book.branch(VALIDATION, "Limit out of range", "limit is from 1 to 100.", &[&list.query("limit=101")]);
-    book.branch(BAD_REQUEST, "Business has no face", "The face check is for individuals.", &[business, face]);
-    book.branch(VALIDATION, "Unknown channel", "type is email or phone.", &[first, &send.set("type", "fax")]);
-    book.branch(BAD_REQUEST, "Wrong code", "The sandbox's code is always 123456.", &[first, send, &verify.set("code", "000000")]);
-    book.branch(BAD_REQUEST, "Expired code", "A code lasts ten minutes.", &[first, send, &Step::control("clock", json!({"advance_seconds": 601})), verify]);
-    book.branch(VALIDATION, "Unsupported file", "A document is a PDF, JPEG, PNG, HEIC or TIFF.", &[first, &upload.set("file", "passport.txt")]);
-    book.branch(BAD_REQUEST, "Wrong kind of document", "Individuals and businesses have different document types.", &[business, upload]);
-    book.branch(NOT_FOUND, "Unknown customer", "targetId is a customer's id.", &[&upload.set("targetId", UNKNOWN)]);
+    branches.error(BAD_REQUEST, "Businesses cannot be patched", "A business's data changes through the KYC link.", &[business, update]);
+    branches.error(VALIDATION, "Limit out of range", "limit is from 1 to 100.", &[&list.query("limit=101")]);
+    branches.error(BAD_REQUEST, "Business has no face", "The face check is for individuals.", &[business, face]);
+    branches.error(VALIDATION, "Unknown channel", "type is email or phone.", &[first, &send.set("type", "fax")]);
+    branches.error(BAD_REQUEST, "Wrong code", "The sandbox's code is always 123456.", &[first, send, &verify.set("code", "000000")]);
+    branches.error(BAD_REQUEST, "Expired code", "A code lasts ten minutes.", &[first, send, &Step::control("clock", json!({"advance_seconds": 601})), verify]);
+    branches.error(VALIDATION, "Unsupported file", "A document is a PDF, JPEG, PNG, HEIC or TIFF.", &[first, &upload.set("file", "passport.txt")]);
+    branches.error(BAD_REQUEST, "Wrong kind of document", "Individuals and businesses have different document types.", &[business, upload]);
+    branches.error(NOT_FOUND, "Unknown customer", "targetId is a customer's id.", &[&upload.set("targetId", UNKNOWN)]);
 }

@@ -1,23 +1,19 @@
 //! SpherePay customers: individuals and businesses. Replies never show an address or a tax number.
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::errors::BAD_REQUEST;
+use super::errors::{self, BAD_REQUEST};
 use super::identity::Identity;
 use super::onboarding::Progress;
 use super::profile::{Profile, Status};
 use super::state::State;
 use super::{SCHEMAS, webhooks};
-use crate::kit::call::{Call, Mode};
-use crate::kit::collection::{Record, text_weight};
-use crate::kit::json::{self, Fields, Raw};
-use crate::kit::operation::Outcome;
-use crate::kit::refusal::{FIXTURE, Refusal};
-use crate::kit::store::Listed;
-use crate::kit::time::Time;
-use crate::kit::tree::Tree;
+use crate::contract::{Browsable, Call, Exported, FIXTURE, Handled, Mode};
+use crate::records::{Record, text_weight};
+use crate::values::json::{self, Json, RawJson, is_default};
+use crate::values::time::Time;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -45,21 +41,21 @@ pub struct Customer {
     business_trade_name: Option<Box<str>>,
     /// Never empty. The sandbox moves the first; any others are a pasted response's.
     verification_profiles: Vec<Profile>,
-    meta: Raw,
+    meta: RawJson,
     #[serde(serialize_with = "Time::with_millis")]
     created_at: Time,
     #[serde(serialize_with = "Time::with_millis")]
     pub updated_at: Time,
     /// An individual's `address`, or a business's `addresses`.
     #[serde(skip)]
-    address: Option<Raw>,
+    address: Option<RawJson>,
     #[serde(skip)]
     identity: Identity,
     #[serde(skip)]
     pub progress: Progress,
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
     check_addresses(call.input())?;
     let id = state.customers.unused_id(|| new_id(call));
     let slot = state.insert(Customer::new(id, call.input(), call.now));
@@ -67,12 +63,12 @@ pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
     Ok(json::render(&state.customers[slot]))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    Ok(json::render(&state.customers[state.find(call.param(0))?]))
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
+    Ok(json::render(&state.customers[state.find(call.param("id"))?]))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.find(call.param(0))?;
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.find(call.param("id"))?;
     let (customer, body) = (&state.customers[slot], call.input());
     if customer.kind == Kind::Business {
         return Err(
@@ -87,7 +83,7 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
     Ok(json::render(&state.customers[slot]))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
     check_addresses(record)?;
     check_agreement(record)?;
@@ -115,8 +111,47 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
     Ok(())
 }
 
+pub fn export(state: &State) -> Exported<'_> {
+    /// The reply, and then all that it leaves out.
+    #[derive(Serialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Whole<'a> {
+        #[serde(flatten)]
+        reply: &'a Customer,
+        #[serde(flatten)]
+        address: BTreeMap<&'static str, &'a RawJson>,
+        sandbox: Hidden<'a>,
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        personal_information: BTreeMap<&'static str, &'a str>,
+    }
+    #[derive(Serialize)]
+    struct Hidden<'a> {
+        #[serde(flatten)]
+        progress: &'a Progress,
+        #[serde(skip_serializing_if = "is_default")]
+        tax_number_digest: Option<&'a str>,
+        #[serde(skip_serializing_if = "is_default")]
+        mode: Mode,
+    }
+    Box::new(state.customers.all().map(|customer| {
+        let Customer { progress, identity, address, .. } = customer;
+        json::raw(&Whole {
+            reply: customer,
+            address: address.iter().map(|address| (customer.address_field(), address)).collect(),
+            sandbox: Hidden { progress, tax_number_digest: identity.tax_number(), mode: state.mode },
+            personal_information: identity.without_tax_number(),
+        })
+    }))
+}
+
+/// An id of the wrong form is 422, before the body is read.
+pub fn check_id(_: &State, call: &Call<'_>) -> Handled<()> {
+    let path = Json::object(vec![("id".into(), call.param("id").into())]);
+    SCHEMAS.validate("CustomerPath", &path).map_err(errors::invalid)
+}
+
 /// A fixture may give a name as a response does and as a request does. Only one of two could be kept.
-fn check_agreement(record: &Tree) -> Result<(), Refusal> {
+fn check_agreement(record: &Json) -> Handled<()> {
     let personal = ["firstName", "lastName", "dateOfBirth"].map(|name| (name, "personalInformation", name));
     let business = [
         ("businessLegalName", "businessInformation", "legalName"),
@@ -135,14 +170,14 @@ fn new_id(call: &mut Call<'_>) -> String {
     format!("customer_{}", call.ids.draw().hex(32))
 }
 
-fn check_addresses(body: &Tree) -> Result<(), Refusal> {
+fn check_addresses(body: &Json) -> Handled<()> {
     SCHEMAS.validate("AddressRules", body).map_err(|violations| BAD_REQUEST.listing(violations))
 }
 
 impl Customer {
-    fn new(id: Box<str>, body: &Tree, created_at: Time) -> Customer {
+    fn new(id: Box<str>, body: &Json, created_at: Time) -> Customer {
         let kind = body["type"].read::<Kind>().unwrap_or(Kind::Individual);
-        let business = if kind == Kind::Business { &body["businessInformation"] } else { &Tree::Null };
+        let business = if kind == Kind::Business { &body["businessInformation"] } else { &Json::Null };
         let mut customer = Customer {
             id,
             kind,
@@ -153,7 +188,7 @@ impl Customer {
             business_legal_name: business.owned("legalName"),
             business_trade_name: business.owned("tradeName"),
             verification_profiles: vec![Profile::new(kind)],
-            meta: json::raw(Tree::Null.or_empty()),
+            meta: RawJson::empty_object(),
             created_at,
             updated_at: created_at,
             address: None,
@@ -165,7 +200,7 @@ impl Customer {
     }
 
     /// `meta` and the address are replaced whole; `personalInformation` merges by key.
-    fn apply(&mut self, body: &Tree) {
+    fn apply(&mut self, body: &Json) {
         for (name, field) in [("email", &mut self.email), ("phone", &mut self.phone)] {
             *field = body.owned(name).unwrap_or_else(|| std::mem::take(field));
         }
@@ -205,19 +240,6 @@ impl Customer {
     pub fn status(&self) -> Status {
         self.verification_profiles[0].status
     }
-
-    pub fn export(&self, mode: Mode) -> Raw {
-        let mut record = json::unraw(&json::raw(self));
-        if let Some(address) = &self.address {
-            record[self.address_field()] = json::unraw(address);
-        }
-        record["sandbox"] = json::unraw(&json::raw(&self.progress));
-        self.identity.export(&mut record);
-        if mode.is_live() {
-            record["sandbox"]["mode"] = mode.name().into();
-        }
-        json::raw(&record)
-    }
 }
 
 impl Record for Customer {
@@ -237,17 +259,17 @@ impl Record for Customer {
     }
 }
 
-impl Listed for Customer {
-    fn email(&self) -> Option<Cow<'_, str>> {
-        Some(Cow::Borrowed(&self.email))
+impl Browsable for Customer {
+    fn email(&self) -> Option<&str> {
+        Some(&self.email)
     }
 
-    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
+    fn names(&self) -> [Option<&str>; 2] {
         let names = match self.kind {
             Kind::Individual => [&self.first_name, &self.last_name],
             Kind::Business => [&self.business_legal_name, &self.business_trade_name],
         };
-        names.map(|name| name.as_deref().map(Cow::from))
+        names.map(Option::as_deref)
     }
 
     fn verification(&self) -> Option<&'static str> {

@@ -6,11 +6,9 @@ use super::customers::Kind;
 use super::errors::{BAD_REQUEST, NOT_FOUND, VALIDATION};
 use super::profile::{IDENTITY, INCORPORATION, LIVENESS, PROOF_OF_ADDRESS, SHAREHOLDERS};
 use super::state::State;
-use crate::kit::call::Call;
-use crate::kit::json::{self, Fields};
-use crate::kit::limits::MIB;
-use crate::kit::operation::Outcome;
-use crate::kit::tree::Tree;
+use crate::contract::{Call, Handled};
+use crate::limits::MIB;
+use crate::values::json::{self, Json};
 
 const FILE_BYTES: usize = 15 * MIB;
 const FORMATS: [(&str, &[&str]); 5] = [
@@ -21,7 +19,7 @@ const FORMATS: [(&str, &[&str]); 5] = [
     ("image/tiff", &["tif", "tiff"]),
 ];
 
-pub fn upload(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn upload(state: &mut State, call: &mut Call<'_>) -> Handled {
     let (form, file) = (call.input(), &call.input()["file"]);
     let size = file
         .count("size")
@@ -48,13 +46,13 @@ pub fn upload(state: &mut State, call: &mut Call<'_>) -> Outcome {
     };
     state.change(slot, call, |customer| criterion.into_iter().for_each(|met| customer.profile().supply(met)));
     Ok(json::render(&json!({
-        "targetId": form["targetId"],
-        "target": form["target"],
-        "documentType": form["documentType"],
-        "country": form["country"],
-        "side": form["side"],
-        "description": form["description"],
-        "fileName": file["name"],
+        "targetId": form.text("targetId"),
+        "target": form.text("target"),
+        "documentType": form.text("documentType"),
+        "country": form.text("country"),
+        "side": form.text("side"),
+        "description": form.text("description"),
+        "fileName": file.text("name"),
         "fileSize": size,
         "mimeType": format,
         "createdAt": call.now.millis_text(),
@@ -62,7 +60,7 @@ pub fn upload(state: &mut State, call: &mut Call<'_>) -> Outcome {
 }
 
 /// The part's own media type, or where that says nothing, the one its file name implies.
-fn format(file: &Tree) -> Option<&'static str> {
+fn format(file: &Json) -> Option<&'static str> {
     let extension = file.text("name")?.rsplit('.').next()?.to_ascii_lowercase();
     let fits = |(media_type, extensions): &&(&str, &[&str])| match file.text("type") {
         None | Some("application/octet-stream") => extensions.contains(&extension.as_str()),

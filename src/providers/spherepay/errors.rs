@@ -3,10 +3,9 @@
 use bytes::Bytes;
 use serde_json::json;
 
-use crate::kit::json;
-use crate::kit::provider::Errors;
-use crate::kit::refusal::{ErrorKind, Failure, Refusal, for_status};
-use crate::kit::violation::Violation;
+use crate::contract::{ErrorKind, Errors, Operation, Reason, Refusal, Wording, for_status};
+use crate::values::json;
+use crate::values::violation::Violation;
 
 /// The only 400 that SpherePay documents, whatever is wrong.
 pub const BAD_REQUEST: ErrorKind = ErrorKind::new(400, "address/invalid", "Invalid request parameters");
@@ -28,14 +27,14 @@ const TABLE: &[ErrorKind] = &[
     ErrorKind::new(500, "", "Internal server error"),
 ];
 
-pub const ERRORS: Errors = Errors {
-    table: TABLE,
-    schema: "Error",
-    code_at: "/code",
-    refuse,
-    invalid: |_, violations| invalid(violations),
-    envelope,
-};
+pub fn errors() -> Errors {
+    Errors {
+        table: TABLE.to_vec(),
+        schema: "Error".into(),
+        code_at: "/code".into(),
+        wording: Box::new(ErrorWording),
+    }
+}
 
 /// Lists each failing field once.
 pub fn invalid(mut violations: Vec<Violation>) -> Refusal {
@@ -44,27 +43,34 @@ pub fn invalid(mut violations: Vec<Violation>) -> Refusal {
     VALIDATION.listing(violations)
 }
 
-fn refuse(failure: Failure, why: String) -> Refusal {
-    match failure {
-        Failure::BadKey => FORBIDDEN.because(why),
-        Failure::UnknownRoute | Failure::WrongMethod => NOT_FOUND.saying(why),
-        Failure::Malformed => BAD_REQUEST.because(why),
-        Failure::KeyReused => KEY_REUSED.saying(why),
-        Failure::Sandbox(status) => for_status(TABLE, status).saying(why),
-        Failure::Outage(status) => for_status(TABLE, status).because(why),
-    }
-}
+struct ErrorWording;
 
-fn envelope(refusal: &Refusal, request_id: &str) -> Bytes {
-    let mut problem = json!({"status": refusal.kind.status, "detail": refusal.message});
-    if !refusal.kind.code.is_empty() {
-        problem["code"] = refusal.kind.code.into();
+impl Wording for ErrorWording {
+    fn refuse(&self, reason: Reason, why: String) -> Refusal {
+        match reason {
+            Reason::BadKey => FORBIDDEN.because(why),
+            Reason::UnknownRoute | Reason::WrongMethod => NOT_FOUND.saying(why),
+            Reason::Malformed => BAD_REQUEST.because(why),
+            Reason::KeyReused => KEY_REUSED.saying(why),
+            Reason::Sandbox(status) => for_status(TABLE, status).saying(why),
+            Reason::Outage(status) => for_status(TABLE, status).because(why),
+        }
     }
-    problem["correlationId"] = request_id.into();
-    if refusal.kind.status == VALIDATION.status {
-        let item =
-            |violation: &Violation| json!({"detail": violation.to_string(), "pointer": violation.pointer});
-        problem["errors"] = refusal.violations.iter().map(item).collect();
+
+    fn invalid(&self, _: &Operation, violations: Vec<Violation>) -> Refusal {
+        invalid(violations)
     }
-    json::render(&problem)
+
+    fn envelope(&self, refusal: &Refusal, request_id: &str) -> Bytes {
+        let mut problem = json!({"status": refusal.status, "detail": refusal.message});
+        if !refusal.code.is_empty() {
+            problem["code"] = (*refusal.code).into();
+        }
+        problem["correlationId"] = request_id.into();
+        if refusal.status == VALIDATION.status {
+            let item = |violation: &Violation| json!({"detail": violation.to_string(), "pointer": violation.pointer});
+            problem["errors"] = refusal.violations.iter().map(item).collect();
+        }
+        json::render(&problem)
+    }
 }

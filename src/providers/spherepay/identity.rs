@@ -2,17 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::Value;
-
 use super::SCHEMAS;
 use super::errors::BAD_REQUEST;
-use crate::kit::collection::text_weight;
-use crate::kit::ids::stable_hash;
-use crate::kit::json::Fields;
-use crate::kit::refusal::Refusal;
-use crate::kit::secrets::remainder;
-use crate::kit::tree::Tree;
-use crate::kit::violation::Violation;
+use crate::contract::Handled;
+use crate::records::text_weight;
+use crate::values::ids::stable_hash;
+use crate::values::json::Json;
+use crate::values::secrets::remainder;
+use crate::values::violation::Violation;
 
 const TAX_NUMBER: &str = "taxIdentificationNumber";
 const TAX_TYPE: &str = "taxIdentificationNumberType";
@@ -25,13 +22,13 @@ const LOCKED: [&str; 7] =
 pub struct Identity(BTreeMap<&'static str, Box<str>>);
 
 impl Identity {
-    pub fn merge(&mut self, sent: &Tree) {
+    pub fn merge(&mut self, sent: &Json) {
         let known = SCHEMAS.schema("personalInformation")["properties"].as_object().into_iter().flatten();
         self.0.extend(known.filter_map(|(name, _)| Some((name.as_str(), stored_form(sent, name)?))));
     }
 
     /// Sending a locked field again with the same value is no change.
-    pub fn check_unchanged(&self, sent: &Tree) -> Result<(), Refusal> {
+    pub fn check_unchanged(&self, sent: &Json) -> Handled<()> {
         let changes = |name: &&str| {
             let kept = self.0.get(name).map(|kept| &**kept);
             // A format 1 snapshot may have the digest of the whole number.
@@ -50,19 +47,23 @@ impl Identity {
     }
 
     /// Takes what a pasted response has at its top level, and a snapshot's digest.
-    pub fn restore(&mut self, record: &Tree) {
+    pub fn restore(&mut self, record: &Json) {
         let top_level = ["firstName", "lastName", "dateOfBirth"].map(|name| (name, record.owned(name)));
         let digest = (TAX_NUMBER, record["sandbox"].owned("tax_number_digest"));
         self.0.extend(top_level.into_iter().chain([digest]).filter_map(|(name, value)| Some((name, value?))));
     }
 
-    pub fn export(&self, record: &mut Value) {
-        for (name, value) in &self.0 {
-            match *name {
-                TAX_NUMBER => record["sandbox"]["tax_number_digest"] = (**value).into(),
-                _ => record["personalInformation"][name] = (**value).into(),
-            }
-        }
+    /// What is kept of it.
+    pub fn tax_number(&self) -> Option<&str> {
+        self.0.get(TAX_NUMBER).map(Box::as_ref)
+    }
+
+    pub fn without_tax_number(&self) -> BTreeMap<&'static str, &str> {
+        self.0
+            .iter()
+            .filter(|(name, _)| **name != TAX_NUMBER)
+            .map(|(name, value)| (*name, &**value))
+            .collect()
     }
 
     pub fn weight(&self) -> usize {
@@ -70,7 +71,7 @@ impl Identity {
     }
 }
 
-fn stored_form(sent: &Tree, name: &str) -> Option<Box<str>> {
+fn stored_form(sent: &Json, name: &str) -> Option<Box<str>> {
     let text = sent.text(name)?;
     Some(match name {
         TAX_NUMBER => remainder(text).into(),

@@ -4,73 +4,72 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::customers;
+use super::customers::Kind;
 use super::errors::{BAD_REQUEST, NOT_FOUND};
 use super::profile::LIVENESS;
 use super::state::State;
-use crate::kit::call::Call;
-use crate::kit::collection::Record;
-use crate::kit::json::{self, Fields};
-use crate::kit::operation::Outcome;
-use crate::kit::refusal::{FIXTURE, Refusal};
-use crate::kit::time::{HOUR, Time};
+use crate::contract::{Call, Exported, FIXTURE, Handled, Saved};
+use crate::records::Record;
+use crate::values::json;
+use crate::values::time::{HOUR, Time};
 
 const LIFETIME: i64 = HOUR;
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
+/// A hosted link that has been issued.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Link {
     id: Box<str>,
     customer: Box<str>,
-    kind: Kind,
+    kind: Purpose,
     expires_at: Time,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+enum Purpose {
     Terms,
     Kyc,
     Face,
 }
 
-pub fn terms(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    issue(state, call, Kind::Terms, "link")
+pub fn terms(state: &mut State, call: &mut Call<'_>) -> Handled {
+    issue(state, call, Purpose::Terms, "link")
 }
 
-pub fn kyc(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    issue(state, call, Kind::Kyc, "url")
+pub fn kyc(state: &mut State, call: &mut Call<'_>) -> Handled {
+    issue(state, call, Purpose::Kyc, "url")
 }
 
-pub fn face(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    if state.customers[state.find(call.param(0))?].kind == customers::Kind::Business {
+pub fn face(state: &mut State, call: &mut Call<'_>) -> Handled {
+    if state.customers[state.find(call.param("id"))?].kind == Kind::Business {
         return Err(BAD_REQUEST.saying("Face verification is for individuals"));
     }
-    issue(state, call, Kind::Face, "url")
+    issue(state, call, Purpose::Face, "url")
 }
 
-fn issue(state: &mut State, call: &mut Call<'_>, kind: Kind, url_field: &str) -> Outcome {
-    state.find(call.param(0))?;
+fn issue(state: &mut State, call: &mut Call<'_>, kind: Purpose, url_field: &str) -> Handled {
+    state.find(call.param("id"))?;
     let id = state.links.unused_id(|| call.ids.draw().hex(32));
-    let (scheme, host) = call.request.origin();
     let account = utf8_percent_encode(call.account, SEGMENT);
-    let url = format!("{scheme}://{host}/spherepay/hosted/{}/{account}/{id}", call.mode.name());
+    let url = format!("{}/spherepay/hosted/{}/{account}/{id}", call.origin(), call.mode.name());
     let expires_at = call.now.plus(LIFETIME);
-    state.links.insert(Link { id, customer: call.param(0).into(), kind, expires_at });
+    state.links.insert(Link { id, customer: call.param("id").into(), kind, expires_at });
     Ok(json::render(&json!({url_field: url, "expiresAt": expires_at.millis_text()})))
 }
 
-pub fn open(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let link = state.links.find(call.param(2)).ok_or_else(|| NOT_FOUND.saying("This link does not exist"))?;
+pub fn open(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let link =
+        state.links.find(call.param("link")).ok_or_else(|| NOT_FOUND.saying("This link does not exist"))?;
     let Link { customer, kind, expires_at, .. } = state.links[link].clone();
     if expires_at <= call.now {
         return Err(BAD_REQUEST.saying("This link has expired: ask for a new one"));
     }
     let slot = state.find(&customer)?;
     state.change(slot, call, |customer| match kind {
-        Kind::Terms => customer.progress.terms_accepted = true,
-        Kind::Kyc => customer.profile().supply_all(),
-        Kind::Face => customer.profile().supply(LIVENESS),
+        Purpose::Terms => customer.progress.terms_accepted = true,
+        Purpose::Kyc => customer.profile().supply_all(),
+        Purpose::Face => customer.profile().supply(LIVENESS),
     });
     let done = ["Terms accepted", "Verification submitted", "Face check passed"][kind as usize];
     Ok(format!(
@@ -80,7 +79,7 @@ pub fn open(state: &mut State, call: &mut Call<'_>) -> Outcome {
     .into())
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     let link = call.input().read::<Link>().map_err(|error| FIXTURE.because(error.to_string()))?;
     state.links.claim_id(call.input().text("id"), String::new)?;
     state
@@ -88,6 +87,11 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
         .map_err(|_| FIXTURE.field("/customer", "must be one of this account's customers"))?;
     state.links.insert(link);
     Ok(())
+}
+
+pub fn export(state: &State) -> Exported<'_> {
+    let sandbox = state.mode.is_live().then(|| json!({"mode": state.mode}));
+    Box::new(state.links.all().map(move |record| json::raw(&Saved { record, sandbox: sandbox.as_ref() })))
 }
 
 impl Record for Link {

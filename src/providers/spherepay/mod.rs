@@ -13,145 +13,123 @@ mod state;
 mod webhooks;
 
 use std::borrow::Cow;
+use std::sync::{Arc, LazyLock};
 
-use hyper::header::{HeaderMap, HeaderName, HeaderValue};
+use hyper::{HeaderMap, Method};
 
-use crate::kit::headers::{authorization, fixed};
-use crate::kit::limits::UPLOAD_BYTES;
-use crate::kit::operation::{
-    Access, Action, Handler, Idempotency, Input, Operation, Output, Section, handler,
+use self::state::State;
+use crate::contract::{
+    Access, Action, Call, Encoding, Handled, Idempotency, IdempotencyKeys, Keys, Operation, Provider, Rate,
+    RequestIds, Root, Scheme, Secrets, Section,
 };
-use crate::kit::provider::{Keys, Provider, Rate, Replay, Scheme};
-use crate::kit::schema::{Bundle, bundle};
-use crate::kit::time::SECOND;
+use crate::limits::UPLOAD_BYTES;
+use crate::values::headers::{authorization, fixed};
+use crate::values::schema::{Schemas, bundled};
+use crate::values::time::SECOND;
 
-static SCHEMAS: Bundle = bundle!("spherepay": "fields", "requests", "responses", "fixtures");
-static HEADERS: [(HeaderName, HeaderValue); 1] = [fixed("content-type", "application/json; charset=utf-8")];
+static SCHEMAS: LazyLock<Arc<Schemas>> = bundled!("spherepay": "fields", "requests", "responses", "fixtures");
 
-pub static PROVIDER: Provider = Provider {
-    name: "spherepay",
-    title: "SpherePay",
-    api_version: "v2",
-    claims_root: |path, _| path.starts_with("/v2/"),
-    root_rule: "paths that start /v2/",
-    keys: Keys {
-        prefixes: &[],
-        scheme: Scheme::Bearer,
-        read: bearer_token,
-        example: |account, _| ("Authorization", format!("Bearer {account}")),
-    },
-    replay: Replay {
-        header: HeaderName::from_static("idempotency-key"),
-        label: "Idempotency-Key",
-        per_route: false,
-        asks_for_uuid: false,
-    },
-    published_limit: Some(Rate { requests: 100, window_ms: SECOND, reads_apart: true }),
-    schemas: &SCHEMAS,
-    operations: OPERATIONS,
-    actions: &[Action {
-        section: "customers",
-        name: "verification",
-        schema: Some("Review"),
-        run: handler!(onboarding::review),
-    }],
-    sections: &[
-        Section { name: "customers", schema: "CustomerFixture", load: handler!(customers::load) },
-        Section { name: "links", schema: "LinkFixture", load: handler!(links::load) },
-    ],
-    new_store: |mode| Box::new(state::State::new(mode)),
-    borrows: None,
-    errors: errors::ERRORS,
-    request_id: |draw, _| draw.hex(32),
-    sends_request_id: false,
-    headers: &HEADERS,
-    webhooks: webhooks::WEBHOOKS,
-    branches: branches::write,
-};
-
-const OPERATIONS: &[Operation] = &[
-    Operation {
-        id: "createCustomer",
-        summary: "Create a customer",
-        creates: true,
-        input: Input::Json("CreateCustomer"),
-        ..post("/v2/customer", "Customer", handler!(customers::create))
-    },
-    Operation {
-        id: "getCustomer",
-        summary: "Retrieve a customer",
-        ..Operation::new("GET", "/v2/customer/{id}", handler!(customers::retrieve))
-    },
-    Operation {
-        id: "listCustomers",
-        summary: "List customers",
-        scans: true,
-        input: Input::Query("ListCustomers"),
-        output: Output::Json("CustomerList"),
-        ..Operation::new("GET", "/v2/customer", handler!(listing::list))
-    },
-    Operation {
-        id: "updateCustomer",
-        summary: "Update a customer",
-        input: Input::Json("UpdateCustomer"),
-        idempotency: Idempotency::Optional,
-        ..Operation::new("PATCH", "/v2/customer/{id}", handler!(customers::update))
-    },
-    Operation {
-        id: "createTosLink",
-        summary: "Create a terms link",
-        ..post("/v2/customer/{id}/tos-link", "TermsLink", handler!(links::terms))
-    },
-    Operation {
-        id: "createKycLink",
-        summary: "Create a KYC link",
-        ..post("/v2/customer/{id}/kyc-link", "Link", handler!(links::kyc))
-    },
-    Operation {
-        id: "createFaceVerificationLink",
-        summary: "Create a face verification link",
-        ..post("/v2/customer/{id}/face-verification-link", "Link", handler!(links::face))
-    },
-    Operation {
-        id: "sendOtp",
-        summary: "Send a one-time code",
-        input: Input::Json("SendCode"),
-        ..post("/v2/customer/{id}/otp-send", "CodeSent", handler!(onboarding::send_code))
-    },
-    Operation {
-        id: "verifyOtp",
-        summary: "Verify a one-time code",
-        input: Input::Json("VerifyCode"),
-        ..post("/v2/customer/{id}/otp-verify", "CodeVerified", handler!(onboarding::verify_code))
-    },
-    Operation {
-        id: "submitVerification",
-        summary: "Submit for review",
-        ..post("/v2/customer/{id}/submit-verification", "Submitted", handler!(onboarding::submit))
-    },
-    Operation {
-        id: "uploadDocument",
-        summary: "Upload a document",
-        input: Input::Multipart("UploadDocument"),
-        body_limit: UPLOAD_BYTES,
-        ..post("/v2/document", "Document", handler!(documents::upload))
-    },
-    Operation {
-        id: "openLink",
-        summary: "Open a hosted link (the sandbox's stand-in for the hosted pages)",
-        access: Access::Link,
-        output: Output::Page,
-        ..Operation::new("GET", "/hosted/{mode}/{account}/{link}", handler!(links::open))
-    },
-];
-
-const fn post(path: &'static str, output: &'static str, run: Handler) -> Operation {
-    Operation {
-        status: 201,
-        idempotency: Idempotency::Optional,
-        output: Output::Json(output),
-        ..Operation::new("POST", path, run)
+pub fn provider() -> Provider {
+    Provider {
+        name: "spherepay".into(),
+        title: "SpherePay".into(),
+        api_version: "v2".into(),
+        root: Root {
+            claims: Box::new(|path, _| path.starts_with("/v2/")),
+            description: "paths that start /v2/".into(),
+        },
+        keys: Keys {
+            scheme: Scheme::Bearer,
+            prefixes: Vec::new(),
+            read: Box::new(bearer_token),
+            example: Box::new(|account, _| account.to_owned()),
+        },
+        idempotency: IdempotencyKeys::in_header("Idempotency-Key"),
+        published_limit: Some(Rate { requests: 100, window_ms: SECOND, reads_apart: true }),
+        secrets: Secrets {
+            // `taxIdentificationNumber` ends in this too.
+            fields: vec!["identificationNumber".into()],
+            uploads: vec!["file".into()],
+            ..Secrets::default()
+        },
+        schemas: SCHEMAS.clone(),
+        operations: operations().into_iter().map(Arc::new).collect(),
+        actions: vec![Action::review(onboarding::review)],
+        new_store: Box::new(|mode| Box::new(State::new(mode))),
+        sections: vec![
+            Section::new("customers", "CustomerFixture", customers::load, customers::export),
+            Section::new("links", "LinkFixture", links::load, links::export),
+        ],
+        list_key: "customers".into(),
+        lending: None,
+        headers: vec![fixed("content-type", "application/json; charset=utf-8")],
+        exposed_headers: Vec::new(),
+        request_ids: RequestIds { make: Box::new(|random, _| random.hex(32)), in_header: false },
+        errors: errors::errors(),
+        branches: Box::new(branches::write),
+        webhooks: webhooks::rules(),
     }
+}
+
+fn operations() -> Vec<Operation> {
+    vec![
+        Operation::new(Method::POST, "/v2/customer", customers::create)
+            .named("createCustomer", "Create a customer")
+            .takes(Encoding::Json, "CreateCustomer")
+            .idempotency(Idempotency::Optional)
+            .gives(201, "Customer")
+            .creates(),
+        Operation::new(Method::GET, "/v2/customer/{id}", customers::retrieve)
+            .named("getCustomer", "Retrieve a customer")
+            .precheck(customers::check_id)
+            .gives(200, "Customer"),
+        Operation::new(Method::GET, "/v2/customer", listing::list)
+            .named("listCustomers", "List customers")
+            .takes(Encoding::Query, "ListCustomers")
+            .gives(200, "CustomerList")
+            .scans(),
+        Operation::new(Method::PATCH, "/v2/customer/{id}", customers::update)
+            .named("updateCustomer", "Update a customer")
+            .precheck(customers::check_id)
+            .takes(Encoding::Json, "UpdateCustomer")
+            .idempotency(Idempotency::Optional)
+            .gives(200, "Customer"),
+        post_to_customer("/v2/customer/{id}/tos-link", links::terms)
+            .named("createTosLink", "Create a terms link")
+            .gives(201, "TermsLink"),
+        post_to_customer("/v2/customer/{id}/kyc-link", links::kyc)
+            .named("createKycLink", "Create a KYC link")
+            .gives(201, "Link"),
+        post_to_customer("/v2/customer/{id}/face-verification-link", links::face)
+            .named("createFaceVerificationLink", "Create a face verification link")
+            .gives(201, "Link"),
+        post_to_customer("/v2/customer/{id}/otp-send", onboarding::send_code)
+            .named("sendOtp", "Send a one-time code")
+            .takes(Encoding::Json, "SendCode")
+            .gives(201, "CodeSent"),
+        post_to_customer("/v2/customer/{id}/otp-verify", onboarding::verify_code)
+            .named("verifyOtp", "Verify a one-time code")
+            .takes(Encoding::Json, "VerifyCode")
+            .gives(201, "CodeVerified"),
+        post_to_customer("/v2/customer/{id}/submit-verification", onboarding::submit)
+            .named("submitVerification", "Submit for review")
+            .gives(201, "Submitted"),
+        Operation::new(Method::POST, "/v2/document", documents::upload)
+            .named("uploadDocument", "Upload a document")
+            .takes(Encoding::Multipart, "UploadDocument")
+            .body_limit(UPLOAD_BYTES)
+            .idempotency(Idempotency::Optional)
+            .gives(201, "Document"),
+        Operation::new(Method::GET, "/hosted/{mode}/{account}/{link}", links::open)
+            .named("openLink", "Open a hosted link (the sandbox's stand-in for the hosted pages)")
+            .access(Access::Link),
+    ]
+}
+
+fn post_to_customer(path: &str, handler: fn(&mut State, &mut Call<'_>) -> Handled) -> Operation {
+    Operation::new(Method::POST, path, handler)
+        .precheck(customers::check_id)
+        .idempotency(Idempotency::Optional)
 }
 
 fn bearer_token(headers: &HeaderMap, _: Access) -> Result<Cow<'_, str>, String> {

@@ -6,11 +6,9 @@ use serde_json::json;
 use super::errors::BAD_REQUEST;
 use super::profile::Status;
 use super::state::State;
-use crate::kit::call::Call;
-use crate::kit::json::{self, Fields, is_default};
-use crate::kit::operation::Outcome;
-use crate::kit::time::{MINUTE, Time};
-use crate::kit::tree::Tree;
+use crate::contract::{Call, Handled};
+use crate::values::json::{self, Json, is_default};
+use crate::values::time::{MINUTE, Time};
 
 /// No message is sent, so every code is this one.
 const CODE: &str = "123456";
@@ -39,7 +37,7 @@ impl Progress {
         Progress { status_at: created_at, sequence: 1, ..Progress::default() }
     }
 
-    pub fn restore(record: &Tree, created_at: Time) -> Progress {
+    pub fn restore(record: &Json, created_at: Time) -> Progress {
         let sandbox = &record["sandbox"];
         Progress {
             status_at: sandbox.time("status_at").unwrap_or(created_at),
@@ -54,7 +52,7 @@ impl Progress {
     }
 
     /// The expiry of the code and the verified flag of the channel that `body` names.
-    fn channel(&mut self, body: &Tree) -> (&mut Option<Time>, &mut bool) {
+    fn channel(&mut self, body: &Json) -> (&mut Option<Time>, &mut bool) {
         match body.text("type") {
             Some("email") => (&mut self.email_code_expires_at, &mut self.email_verified),
             _ => (&mut self.phone_code_expires_at, &mut self.phone_verified),
@@ -62,15 +60,15 @@ impl Progress {
     }
 }
 
-pub fn send_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.find(call.param(0))?;
+pub fn send_code(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.find(call.param("id"))?;
     let expires_at = call.now.plus(CODE_LIFETIME);
     state.customers.update(slot, |customer| *customer.progress.channel(call.input()).0 = Some(expires_at));
-    Ok(json::render(&json!({"customerId": call.param(0), "expiresAt": expires_at.millis_text()})))
+    Ok(json::render(&json!({"customerId": call.param("id"), "expiresAt": expires_at.millis_text()})))
 }
 
-pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.find(call.param(0))?;
+pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.find(call.param("id"))?;
     state.customers.update(slot, |customer| {
         let (expires_at, verified) = customer.progress.channel(call.input());
         match *expires_at {
@@ -89,16 +87,16 @@ pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Outcome {
     })
 }
 
-pub fn submit(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.find(call.param(0))?;
+pub fn submit(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.find(call.param("id"))?;
     if state.customers[slot].status() == Status::Incomplete {
         state.change(slot, call, |customer| customer.profile().status = Status::Pending);
     }
-    Ok(json::render(&json!({"id": call.param(0)})))
+    Ok(json::render(&json!({"id": call.param("id")})))
 }
 
-pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = state.find(call.param(0))?;
+pub fn review(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = state.find(call.param("id"))?;
     let body = call.input();
     let status = body["status"].read::<Status>().unwrap_or(Status::Pending);
     state.change(slot, call, |customer| customer.profile().decide(status, body.text("reason")));

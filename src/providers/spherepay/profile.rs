@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::customers::Kind;
-use crate::kit::collection::text_weight;
+use crate::records::text_weight;
 
 pub const IDENTITY: &str = "identity_document";
 pub const LIVENESS: &str = "liveness_report_document";
@@ -29,6 +29,7 @@ pub enum Status {
     Rejected,
 }
 
+/// What a customer has supplied for one kind of verification, and what is still owed.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Profile {
     pub name: Cow<'static, str>,

@@ -1,29 +1,20 @@
 //! One application's SpherePay records, and the one way in which a customer is changed.
 
-use std::borrow::Cow;
-
-use hyper::HeaderMap;
-use serde_json::json;
-
 use super::customers::Customer;
-use super::errors::{self, NOT_FOUND};
+use super::errors::NOT_FOUND;
 use super::links::Link;
-use super::listing::Index;
-use super::{SCHEMAS, webhooks};
-use crate::kit::call::{Call, Mode};
-use crate::kit::collection::Collection;
-use crate::kit::index::Slot;
-use crate::kit::json;
-use crate::kit::operation::Operation;
-use crate::kit::refusal::Refusal;
-use crate::kit::store::{Exported, Page, Saved, Store, View};
-use crate::kit::tree::Tree;
+use super::listing::Filters;
+use super::webhooks::{self, Previous};
+use crate::contract::{Call, CustomerPage, CustomerQuery, Handled, Mode, Store};
+use crate::records::{Collection, Slot};
+use crate::values::json;
 
+/// SpherePay's [`Store`].
 #[derive(Clone)]
 pub struct State {
-    mode: Mode,
+    pub mode: Mode,
     pub customers: Collection<Customer>,
-    pub index: Index,
+    pub filters: Filters,
     pub links: Collection<Link>,
 }
 
@@ -32,69 +23,45 @@ impl State {
         State {
             mode,
             customers: Collection::default(),
-            index: Index::default(),
+            filters: Filters::default(),
             links: Collection::default(),
         }
     }
 
-    pub fn find(&self, id: &str) -> Result<Slot, Refusal> {
+    pub fn find(&self, id: &str) -> Handled<Slot> {
         self.customers.find(id).ok_or_else(|| NOT_FOUND.because("this account has no customer with that id"))
     }
 
     pub fn insert(&mut self, customer: Customer) -> Slot {
         let slot = self.customers.insert(customer);
-        self.index.add(&self.customers[slot], self.customers.place(slot));
+        self.filters.add(&self.customers[slot], self.customers.place(slot));
         slot
     }
 
-    /// Changes a customer, keeps the list's index true, and announces a new status.
+    /// Changes a customer, keeps the list's filters true, and announces a new status.
     pub fn change(&mut self, slot: Slot, call: &mut Call<'_>, change: impl FnOnce(&mut Customer)) {
         let place = self.customers.place(slot);
-        self.index.remove(&self.customers[slot], place);
+        self.filters.remove(&self.customers[slot], place);
         self.customers.update(slot, |customer| {
-            let before = (customer.status(), customer.progress.status_at);
+            let before = Previous { status: customer.status(), at: customer.progress.status_at };
             change(customer);
             customer.updated_at = call.now;
-            if customer.status() != before.0 {
+            if customer.status() != before.status {
                 customer.progress.status_at = call.now;
                 customer.progress.sequence = customer.progress.sequence.saturating_add(1);
                 webhooks::announce(customer, Some(before), call);
             }
         });
-        self.index.add(&self.customers[slot], place);
+        self.filters.add(&self.customers[slot], place);
     }
 }
 
 impl Store for State {
-    fn duplicate(&self) -> Box<dyn Store> {
-        Box::new(self.clone())
-    }
-
     fn weight(&self) -> usize {
         self.customers.weight() + self.links.weight()
     }
 
-    fn export(&self, section: &str) -> Exported<'_> {
-        let sandbox = self.mode.is_live().then(|| json!({"mode": self.mode}));
-        match section {
-            "customers" => Box::new(self.customers.all().map(|customer| customer.export(self.mode))),
-            _ => Box::new(
-                self.links.all().map(move |record| json::raw(&Saved { record, sandbox: sandbox.as_ref() })),
-            ),
-        }
-    }
-
-    fn browse(&self, view: &View<'_>) -> Page {
-        view.page(&self.customers, json::raw)
-    }
-
-    /// An id of the wrong form is 422, before the body is read.
-    fn precheck(&self, operation: &Operation, params: &[Cow<'_, str>], _: &HeaderMap) -> Result<(), Refusal> {
-        match params {
-            [id] if operation.path.starts_with("/v2/customer/") => {
-                SCHEMAS.validate("CustomerPath", &Tree::from(&json!({"id": id}))).map_err(errors::invalid)
-            }
-            _ => Ok(()),
-        }
+    fn browse(&self, query: &CustomerQuery<'_>) -> CustomerPage {
+        query.page(&self.customers, json::raw)
     }
 }

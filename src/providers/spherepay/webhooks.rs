@@ -6,21 +6,26 @@ use serde_json::json;
 
 use super::customers::Customer;
 use super::profile::Status;
-use crate::kit::call::Call;
-use crate::kit::ids::Ids;
-use crate::kit::outbox::Event;
-use crate::kit::provider::Webhooks;
-use crate::kit::sign::{hmac_hex, whsec};
-use crate::kit::time::Time;
+use crate::contract::{Call, Delivery, Signer, WebhookEvent, Webhooks};
+use crate::values::hmac::hmac_hex;
+use crate::values::ids::Ids;
+use crate::values::time::Time;
 
-pub const WEBHOOKS: Webhooks = Webhooks {
-    retry_waits: &[],
-    timeout: Duration::from_secs(15),
-    ordered_by: None,
-    delivery_prefix: "delivery",
-    new_secret: whsec,
-    check_secret: |_| None,
-    sign: |delivery, secret, at| {
+/// The status that a customer has left, and when it got there.
+#[derive(Clone, Copy)]
+pub struct Previous {
+    pub status: Status,
+    pub at: Time,
+}
+
+pub fn rules() -> Webhooks {
+    Webhooks { timeout: Duration::from_secs(15), ..Webhooks::signed_by(SphereSignature) }
+}
+
+struct SphereSignature;
+
+impl Signer for SphereSignature {
+    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&'static str, String)> {
         vec![
             ("Sphere-Signature", signature(secret, at, &delivery.body)),
             ("Sphere-Timestamp", at.to_string()),
@@ -28,15 +33,15 @@ pub const WEBHOOKS: Webhooks = Webhooks {
             ("Sphere-Delivery-Attempt", delivery.attempts.saturating_add(1).to_string()),
             ("Sphere-Delivery-Type", "original".to_owned()),
         ]
-    },
-};
+    }
+}
 
 fn signature(secret: &str, at: i64, body: &str) -> String {
     hmac_hex(secret.as_bytes(), &format!("{at}.{body}"))
 }
 
-/// Tells of a customer's status. `previous` is the last one and its time; a new customer has none.
-pub fn announce(customer: &Customer, previous: Option<(Status, Time)>, call: &mut Call<'_>) {
+/// Tells of a customer's status. A new customer has no previous one.
+pub fn announce(customer: &Customer, previous: Option<Previous>, call: &mut Call<'_>) {
     let name = match (customer.status(), previous) {
         (_, None) => "customer.created",
         (Status::Pending, _) => "customer.pending",
@@ -59,13 +64,13 @@ pub fn announce(customer: &Customer, previous: Option<(Status, Time)>, call: &mu
                 "type": "customer",
                 "applicationId": format!("application_{}", Ids::new(0, account, 0).draw().hex(32)),
                 "verificationProfile": customer.profile_name(),
-                "previousStatus": previous.map(|(status, _)| status),
-                "previousStatusAt": previous.map(|(_, at)| at.millis_text()),
+                "previousStatus": previous.map(|previous| previous.status),
+                "previousStatusAt": previous.map(|previous| previous.at.millis_text()),
                 "status": customer.status(),
                 "statusAt": now.millis_text(),
             },
         });
-        Event::new(id, name, now, &envelope)
+        WebhookEvent::new(&id, name, now, &envelope)
     });
 }
 

@@ -1,140 +1,164 @@
 //! 0Gate customers: unique by email and external id, and deleted softly.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use bytes::Bytes;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use super::errors::{ALREADY_EXISTS, NOT_FOUND};
-use super::state::{self, State};
-use crate::kit::call::Call;
-use crate::kit::collection::{Collection, Record};
-use crate::kit::index::{INDEX_WEIGHT, Index, Slot};
-use crate::kit::json::{self, Fields, Raw};
-use crate::kit::operation::Outcome;
-use crate::kit::refusal::Refusal;
-use crate::kit::rendered::{self, Packer, object};
-use crate::kit::store::{Listed, Saved, lowercase};
-use crate::kit::time::Time;
-use crate::kit::tree::Tree;
-use crate::kit::violation::shorten;
+use super::lists;
+use super::state::State;
+use crate::contract::{Browsable, Call, Exported, Handled, Mode, Refusal, Saved};
+use crate::records::{INDEX_WEIGHT, Record, Slot, text_weight};
+use crate::values::json::{self, RawJson};
+use crate::values::text::{lowercase, shorten};
+use crate::values::time::Time;
 
-#[derive(Clone, Default)]
-pub struct Customers {
-    pub records: Collection<Customer>,
-    /// In lower case. Deleted customers stay in both indexes: their values remain reserved.
-    emails: Index,
-    external_ids: Index,
-    packer: Packer,
-}
-
-/// A customer is kept as the bytes of its object. Reads, replays and the journal all share them.
-#[derive(Clone)]
+/// The fields are in 0Gate's key order.
+#[derive(Clone, Serialize)]
 pub struct Customer {
-    json: Bytes,
+    id: Box<str>,
+    object: &'static str,
+    partner_id: Arc<str>,
+    mode: Mode,
+    livemode: bool,
+    external_id: Option<Box<str>>,
+    email: Box<str>,
+    phone: Option<Box<str>>,
+    first_name: Option<Box<str>>,
+    last_name: Option<Box<str>>,
+    country_code: Option<Box<str>>,
+    kyc_status: &'static str,
+    metadata: RawJson,
     created_at: Time,
+    updated_at: Time,
+    #[serde(skip)]
     deleted_at: Option<Time>,
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let slot = insert(state, call)?;
-    Ok(state.customers.records[slot].json.clone())
+/// `POST /v1/customers`
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
+    check_unique(state, call)?;
+    let id = state.customers.unused_id(|| call.ids.draw().hex(24));
+    let customer = Customer::new(id, state.partner_id(call), call);
+    let slot = state.customers.insert(customer);
+    Ok(json::render(&state.customers[slot]))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    Ok(state.customers.records[state.customers.living(call.param(0))?].json.clone())
+/// `GET /v1/customers/{id}`
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
+    Ok(json::render(&state.customers[find_living(state, call)?]))
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
+/// `GET /v1/customers`. Deleted customers are left out, and a customer must fit every filter.
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     let (customers, query) = (&state.customers, call.input());
-    let records = &customers.records;
     let limit = query.count("limit").unwrap_or(10);
-    let places = state::after_cursor(records, call)?;
-    let by_email = query.text("email").map(|email| customers.with_email(&lowercase(email)));
-    let by_external_id = query.text("external_id").map(|id| customers.with_external_id(id));
-    let only = match (by_email, by_external_id) {
+    let cursor = lists::cursor(customers, query)?;
+    let by_email = query.text("email").map(|email| customers.find_by("email", &lowercase(email)));
+    let by_external_id = query.text("external_id").map(|id| customers.find_by("external_id", id));
+    let found = match (by_email, by_external_id) {
         (None, None) => {
-            let newest_first = records.at(records.listed().range(places).rev(), 0);
-            return Ok(state::list("/v1/customers", limit, newest_first.map(|one| &one.json)));
+            return Ok(lists::page(
+                "/v1/customers",
+                limit,
+                customers.listed().older_than(cursor).newest_first(0),
+            ));
         }
         (Some(found), Some(other)) => found.filter(|_| found == other),
         (Some(found), None) | (None, Some(found)) => found,
     };
-    let only = only.filter(|slot| places.contains(&records.place(*slot))).map(|slot| &records[slot]);
-    Ok(state::list(
-        "/v1/customers",
-        limit,
-        only.into_iter().filter(|one| one.deleted_at.is_none()).map(|one| &one.json),
-    ))
+    let is_on_page = |slot: &Slot| customers.place(*slot) < cursor && customers[*slot].deleted_at.is_none();
+    Ok(lists::page("/v1/customers", limit, found.into_iter().filter(is_on_page).map(|slot| &customers[slot])))
 }
 
-/// A field that is left out keeps its value, null clears it, and `metadata` is replaced whole.
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    state.customers.amend(call, call.input())
+/// `PATCH /v1/customers/{id}`. A field that is left out keeps its value, null clears it, and
+/// `metadata` is replaced whole. The schema refuses `email`, `phone` and `external_id`.
+pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = find_living(state, call)?;
+    state.customers.update(slot, |customer| {
+        for (name, value) in call.input().members() {
+            let text = value.as_str().map(Box::from);
+            match &**name {
+                "first_name" => customer.first_name = text,
+                "last_name" => customer.last_name = text,
+                "country_code" => customer.country_code = text,
+                "metadata" => customer.metadata = json::raw(value.or_empty()),
+                _ => continue,
+            }
+            customer.updated_at = call.now.whole_seconds();
+        }
+        Ok(json::render(customer))
+    })
 }
 
-/// A second delete returns the first one's marker.
-pub fn delete(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let id = call.param(0);
-    let slot = state.customers.records.find(id).ok_or_else(|| no_such_customer(id))?;
-    let deleted_at = state.customers.delete(slot, call.now);
+/// `DELETE /v1/customers/{id}`. A second delete returns the first one's marker.
+pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let id = call.param("id");
+    let slot = state.customers.find(id).ok_or_else(|| no_such_customer(id))?;
+    let deleted_at = mark_deleted(state, slot, call.now);
     Ok(json::render(&json!({"id": id, "object": "customer", "deleted": true, "deleted_at": deleted_at})))
 }
 
-pub fn review(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let change = json!({"kyc_status": kyc_status(call.input().text("status"))});
-    state.customers.amend(call, &Tree::from(&change))
+/// 0Gate's reviewer decides.
+pub fn review(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let slot = find_living(state, call)?;
+    state.customers.update(slot, |customer| {
+        customer.kyc_status = kyc_status(call.input().text("status"));
+        customer.updated_at = call.now.whole_seconds();
+        Ok(json::render(customer))
+    })
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
-    let slot = insert(state, call)?;
-    let sandbox = &call.input()["sandbox"];
+/// A fixture's customer is a create body, with any of the fields that the server sets.
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
+    let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
+    check_unique(state, call)?;
+    let id = state.customers.claim_id(record.text("id"), || call.ids.draw().hex(24))?;
+    let mut customer = Customer::new(id, state.partner_id(call), call);
+    customer.kyc_status = kyc_status(sandbox.text("verification").or(record.text("kyc_status")));
+    customer.created_at = record.time("created_at").unwrap_or(customer.created_at);
+    customer.updated_at = record.time("updated_at").unwrap_or(customer.created_at);
+    let slot = state.customers.insert(customer);
     if let Some(at) = sandbox.time("deleted_at").or(sandbox.flag("deleted").then_some(call.now)) {
-        state.customers.delete(slot, at);
+        mark_deleted(state, slot, at);
     }
     Ok(())
 }
 
-/// Stores a create body or a fixture. Only a fixture's schema lets the server's own fields in.
-fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
-    let body = call.input();
-    let partner_id = state.partner_id(call);
-    let customers = &mut state.customers;
-    let (email, external_id) = (body.text("email").unwrap_or_default(), body.text("external_id"));
-    let folded = lowercase(email);
-    // The three lookups stand together so that their cache misses overlap. A taken id is reported last.
-    let id = customers.records.claim_id(body.text("id"), || call.ids.draw().hex(24));
-    if customers.with_email(&folded).is_some() {
+pub fn export(state: &State) -> Exported<'_> {
+    Box::new(state.customers.all().map(|record| {
+        let sandbox = record.deleted_at.map(|at| json!({"deleted": true, "deleted_at": at}));
+        json::raw(&Saved { record, sandbox })
+    }))
+}
+
+/// An email is compared in any letter case. The values of a deleted customer stay taken.
+fn check_unique(state: &State, call: &Call<'_>) -> Handled<()> {
+    let email = call.input().text("email").unwrap_or_default();
+    if state.customers.find_by("email", &lowercase(email)).is_some() {
         return Err(taken("email", email));
     }
-    if let Some(id) = external_id.filter(|id| customers.with_external_id(id).is_some()) {
-        return Err(taken("external_id", id));
+    match call.input().text("external_id") {
+        Some(id) if state.customers.find_by("external_id", id).is_some() => Err(taken("external_id", id)),
+        _ => Ok(()),
     }
-    let id = id?;
-    let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
-    let (created, updated) = (created_at.text(), body.time("updated_at").map(Time::text));
-    let json = object! {
-        "id": &*id,
-        "object": "customer",
-        "partner_id": &*partner_id,
-        "mode": call.mode.name(),
-        "livemode": call.mode.is_live(),
-        "external_id": external_id,
-        "email": email,
-        "phone": body.text("phone"),
-        "first_name": body.text("first_name"),
-        "last_name": body.text("last_name"),
-        "country_code": body.text("country_code"),
-        "kyc_status": kyc_status(body["sandbox"].text("verification").or(body.text("kyc_status"))),
-        "metadata": body["metadata"].or_empty(),
-        "created_at": &*created,
-        "updated_at": updated.as_deref().unwrap_or(&created),
-    };
-    let json = customers.packer.keep(&json);
-    let slot = customers.records.insert(Customer { json, created_at, deleted_at: None });
-    customers.emails.insert(&folded, slot);
-    external_id.into_iter().for_each(|id| customers.external_ids.insert(id, slot));
-    Ok(slot)
+}
+
+fn find_living(state: &State, call: &Call<'_>) -> Handled<Slot> {
+    let id = call.param("id");
+    let slot = state.customers.find(id).ok_or_else(|| no_such_customer(id))?;
+    match state.customers[slot].deleted_at {
+        None => Ok(slot),
+        Some(at) => Err(Refusal { why: format!("the customer was deleted at {at}"), ..no_such_customer(id) }),
+    }
+}
+
+/// Returns when it was first deleted.
+fn mark_deleted(state: &mut State, slot: Slot, at: Time) -> Time {
+    state.customers.unlist(slot);
+    state.customers.update(slot, |customer| *customer.deleted_at.get_or_insert(at.whole_seconds()))
 }
 
 /// 0Gate's word for a review's outcome.
@@ -159,69 +183,33 @@ fn no_such_customer(id: &str) -> Refusal {
     NOT_FOUND.because(why).worded(format!("No such customer: {}", shorten(id)))
 }
 
-impl Customers {
-    fn with_email(&self, folded: &str) -> Option<Slot> {
-        let has_it = |slot| self.records[slot].email().is_some_and(|email| lowercase(&email) == folded);
-        self.emails.find(folded, has_it)
-    }
-
-    fn with_external_id(&self, id: &str) -> Option<Slot> {
-        self.external_ids.find(id, |slot| self.records[slot].text("external_id").as_deref() == Some(id))
-    }
-
-    fn living(&self, id: &str) -> Result<Slot, Refusal> {
-        let slot = self.records.find(id).ok_or_else(|| no_such_customer(id))?;
-        match self.records[slot].deleted_at {
-            None => Ok(slot),
-            Some(at) => {
-                Err(Refusal { why: format!("the customer was deleted at {at}"), ..no_such_customer(id) })
-            }
-        }
-    }
-
-    /// Lays `changes` over the customer that the call names.
-    fn amend(&mut self, call: &Call<'_>, changes: &Tree) -> Outcome {
-        let slot = self.living(call.param(0))?;
-        let mut object = self.records[slot].object();
-        for (name, value) in changes.members() {
-            object[&**name] = if name == "metadata" { value.or_empty() } else { value }.into();
-            object["updated_at"] = json!(call.now.whole_seconds());
-        }
-        self.records.update(slot, |customer| {
-            customer.json = json::render(&object);
-            Ok(customer.json.clone())
-        })
-    }
-
-    fn delete(&mut self, slot: Slot, at: Time) -> Time {
-        self.records.unlist(slot);
-        self.records.update(slot, |customer| *customer.deleted_at.get_or_insert(at.whole_seconds()))
-    }
-
-    pub fn export(&self) -> impl Iterator<Item = Raw> {
-        let save = |record: &Customer| {
-            let sandbox = record.deleted_at.map(|at| json!({"deleted": true, "deleted_at": at}));
-            json::raw(&Saved { record: record.object(), sandbox })
-        };
-        self.records.all().map(save)
-    }
-}
-
 impl Customer {
-    pub fn object(&self) -> Value {
-        serde_json::from_slice(&self.json).unwrap_or_default()
-    }
-
-    fn text(&self, name: &str) -> Option<Cow<'_, str>> {
-        rendered::text(&self.json, name)
+    fn new(id: Box<str>, partner_id: Arc<str>, call: &Call<'_>) -> Customer {
+        let body = call.input();
+        Customer {
+            id,
+            object: "customer",
+            partner_id,
+            mode: call.mode,
+            livemode: call.mode.is_live(),
+            external_id: body.owned("external_id"),
+            email: body.owned("email").unwrap_or_default(),
+            phone: body.owned("phone"),
+            first_name: body.owned("first_name"),
+            last_name: body.owned("last_name"),
+            country_code: body.owned("country_code"),
+            kyc_status: "unverified",
+            metadata: json::raw(body["metadata"].or_empty()),
+            created_at: call.now.whole_seconds(),
+            updated_at: call.now.whole_seconds(),
+            deleted_at: None,
+        }
     }
 }
 
 impl Record for Customer {
     fn id(&self) -> &str {
-        // The id is the first field, and its schema allows nothing that needs an escape.
-        let rest = &self.json[r#"{"id":""#.len()..];
-        std::str::from_utf8(&rest[..memchr::memchr(b'"', rest).unwrap_or(0)]).unwrap_or_default()
+        &self.id
     }
 
     fn created_at(&self) -> Time {
@@ -229,20 +217,29 @@ impl Record for Customer {
     }
 
     fn weight(&self) -> usize {
-        2 * INDEX_WEIGHT + self.json.len()
+        let optional =
+            [&self.external_id, &self.phone, &self.first_name, &self.last_name, &self.country_code];
+        let optional = optional.into_iter().map(|text| text.as_deref().unwrap_or_default());
+        let texts = optional.chain([&*self.id, &self.partner_id, &self.email, self.metadata.get()]);
+        2 * INDEX_WEIGHT + 40 + text_weight(texts.map(Some))
+    }
+
+    fn unique_fields(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
+        let external_id = self.external_id.as_deref().map(|id| ("external_id", id.into()));
+        std::iter::once(("email", lowercase(&self.email))).chain(external_id)
     }
 }
 
-impl Listed for Customer {
-    fn email(&self) -> Option<Cow<'_, str>> {
-        self.text("email")
+impl Browsable for Customer {
+    fn email(&self) -> Option<&str> {
+        Some(&self.email)
     }
 
-    fn names(&self) -> [Option<Cow<'_, str>>; 2] {
-        ["first_name", "last_name"].map(|name| self.text(name))
+    fn names(&self) -> [Option<&str>; 2] {
+        [self.first_name.as_deref(), self.last_name.as_deref()]
     }
 
     fn verification(&self) -> Option<&'static str> {
-        Some(kyc_status(self.text("kyc_status").as_deref()))
+        Some(self.kyc_status)
     }
 }

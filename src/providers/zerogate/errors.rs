@@ -3,10 +3,9 @@
 use bytes::Bytes;
 use serde_json::json;
 
-use crate::kit::json;
-use crate::kit::provider::Errors;
-use crate::kit::refusal::{ErrorKind, Failure, Refusal, for_status};
-use crate::kit::violation::{Violation, summary};
+use crate::contract::{ErrorKind, Errors, Operation, Reason, Refusal, Wording, for_status};
+use crate::values::json;
+use crate::values::violation::{Violation, summary};
 
 pub const INVALID: ErrorKind = ErrorKind::new(400, "invalid_request", "The request is not valid");
 pub const UNAUTHORIZED: ErrorKind = ErrorKind::new(401, "unauthorized", "Missing or invalid secret key");
@@ -29,39 +28,43 @@ const TABLE: &[ErrorKind] = &[
     ErrorKind::new(500, "server_error", "Something went wrong on our side"),
 ];
 
-pub const ERRORS: Errors = Errors {
-    table: TABLE,
-    schema: "Error",
-    code_at: "/code",
-    refuse,
-    invalid: |_, violations| invalid(violations),
-    envelope,
-};
-
-fn refuse(failure: Failure, why: String) -> Refusal {
-    match failure {
-        Failure::BadKey => UNAUTHORIZED.saying(why),
-        // 0Gate's table has no 405.
-        Failure::UnknownRoute | Failure::WrongMethod => NOT_FOUND.saying(why),
-        Failure::Malformed => INVALID.saying(why),
-        Failure::KeyReused => KEY_REUSED.saying(why),
-        Failure::Sandbox(status) => for_status(TABLE, status).saying(why),
-        Failure::Outage(status) => for_status(TABLE, status).because(why),
+pub fn errors() -> Errors {
+    Errors {
+        table: TABLE.to_vec(),
+        schema: "Error".into(),
+        code_at: "/code".into(),
+        wording: Box::new(ErrorWording),
     }
 }
 
-fn invalid(violations: Vec<Violation>) -> Refusal {
-    INVALID.saying(summary(&violations))
-}
+struct ErrorWording;
 
-fn envelope(refusal: &Refusal, request_id: &str) -> Bytes {
-    json::render(&json!({
-        // A status's first code is also its broad class.
-        "type": for_status(TABLE, refusal.kind.status).code,
-        "code": refusal.kind.code,
-        "message": refusal.message,
-        "request_id": request_id,
-        "doc_url": null,
-        "statusCode": refusal.kind.status,
-    }))
+impl Wording for ErrorWording {
+    fn refuse(&self, reason: Reason, why: String) -> Refusal {
+        match reason {
+            Reason::BadKey => UNAUTHORIZED.saying(why),
+            // 0Gate's table has no 405.
+            Reason::UnknownRoute | Reason::WrongMethod => NOT_FOUND.saying(why),
+            Reason::Malformed => INVALID.saying(why),
+            Reason::KeyReused => KEY_REUSED.saying(why),
+            Reason::Sandbox(status) => for_status(TABLE, status).saying(why),
+            Reason::Outage(status) => for_status(TABLE, status).because(why),
+        }
+    }
+
+    fn invalid(&self, _: &Operation, violations: Vec<Violation>) -> Refusal {
+        INVALID.saying(summary(&violations))
+    }
+
+    fn envelope(&self, refusal: &Refusal, request_id: &str) -> Bytes {
+        json::render(&json!({
+            // A status's first code is also its broad class.
+            "type": for_status(TABLE, refusal.status).code,
+            "code": refusal.code,
+            "message": refusal.message,
+            "request_id": request_id,
+            "doc_url": null,
+            "statusCode": refusal.status,
+        }))
+    }
 }

@@ -3,167 +3,138 @@
 mod branches;
 mod customers;
 mod errors;
+mod lists;
 mod sessions;
 mod state;
 mod webhooks;
 
 use std::borrow::Cow;
+use std::sync::{Arc, LazyLock};
 
+use hyper::Method;
 use hyper::header::{HeaderMap, HeaderName};
 
-use crate::kit::call::Mode;
-use crate::kit::headers::{self, authorization, fixed};
-use crate::kit::operation::{Access, Action, Idempotency, Input, Operation, Output, Section, handler};
-use crate::kit::provider::{Keys, Provider, Replay, Scheme};
-use crate::kit::schema::{Bundle, bundle};
-
-static API_KEY: HeaderName = HeaderName::from_static("x-api-key");
-static SCHEMAS: Bundle = bundle!("0gate": "fields", "requests", "responses", "fixtures");
-static HEADERS: [(HeaderName, hyper::header::HeaderValue); 1] =
-    [fixed("content-type", "application/json; charset=utf-8")];
-
-pub static PROVIDER: Provider = Provider {
-    name: "0gate",
-    title: "0Gate",
-    api_version: "2026-05-25",
-    claims_root: |path, headers| path.starts_with("/v1/") && headers::find(headers, &API_KEY).is_none(),
-    root_rule: "paths that start /v1/",
-    keys: Keys {
-        prefixes: &[
-            ("sk_test_", Mode::Test),
-            ("sk_live_", Mode::Live),
-            ("pk_test_", Mode::Test),
-            ("pk_live_", Mode::Live),
-        ],
-        scheme: Scheme::Bearer,
-        read: secret_key,
-        example: |account, _| ("Authorization", format!("Bearer sk_test_{account}")),
-    },
-    replay: Replay {
-        header: HeaderName::from_static("idempotency-key"),
-        label: "Idempotency-Key",
-        per_route: true,
-        asks_for_uuid: true,
-    },
-    published_limit: None,
-    schemas: &SCHEMAS,
-    operations: OPERATIONS,
-    actions: &[
-        Action {
-            section: "customers",
-            name: "verification",
-            schema: Some("Review"),
-            run: handler!(customers::review),
-        },
-        Action { section: "sessions", name: "complete", schema: None, run: handler!(sessions::complete) },
-        Action {
-            section: "sessions",
-            name: "events",
-            schema: Some("SessionEvent"),
-            run: handler!(sessions::raise_event),
-        },
-    ],
-    sections: &[
-        Section { name: "customers", schema: "CustomerFixture", load: handler!(customers::load) },
-        Section { name: "sessions", schema: "SessionFixture", load: handler!(sessions::load) },
-    ],
-    new_store: |_| Box::<state::State>::default(),
-    borrows: None,
-    errors: errors::ERRORS,
-    request_id: |draw, mode| draw.decimal(if mode.is_live() { "req_live_" } else { "req_test_" }, 12),
-    sends_request_id: true,
-    headers: &HEADERS,
-    webhooks: webhooks::WEBHOOKS,
-    branches: branches::write,
+use self::state::State;
+use crate::contract::{
+    Access, Action, Encoding, Idempotency, IdempotencyKeys, KeyPrefix, Keys, Operation, Provider, RequestIds,
+    Root, Scheme, Secrets, Section,
 };
+use crate::values::headers::{self, authorization, fixed};
+use crate::values::schema::{Schemas, bundled};
 
-const OPERATIONS: &[Operation] = &[
-    Operation {
-        id: "createCustomer",
-        summary: "Create a customer",
-        creates: true,
-        input: Input::Json("CreateCustomer"),
-        idempotency: Idempotency::Required,
-        status: 201,
-        ..Operation::new("POST", "/v1/customers", handler!(customers::create))
-    },
-    Operation {
-        id: "getCustomer",
-        summary: "Retrieve a customer",
-        ..Operation::new("GET", "/v1/customers/{id}", handler!(customers::retrieve))
-    },
-    Operation {
-        id: "listCustomers",
-        summary: "List customers",
-        input: Input::Query("ListCustomers"),
-        output: Output::Json("CustomerList"),
-        ..Operation::new("GET", "/v1/customers", handler!(customers::list))
-    },
-    Operation {
-        id: "updateCustomer",
-        summary: "Update a customer",
-        input: Input::Json("UpdateCustomer"),
-        ..Operation::new("PATCH", "/v1/customers/{id}", handler!(customers::update))
-    },
-    Operation {
-        id: "deleteCustomer",
-        summary: "Delete a customer",
-        output: Output::Json("DeletedCustomer"),
-        ..Operation::new("DELETE", "/v1/customers/{id}", handler!(customers::delete))
-    },
-    Operation {
-        id: "createSession",
-        summary: "Create a session",
-        creates: true,
-        input: Input::Json("CreateSession"),
-        idempotency: Idempotency::Required,
-        status: 201,
-        output: Output::Json("Session"),
-        ..Operation::new("POST", "/v1/gate_sessions", handler!(sessions::create))
-    },
-    Operation {
-        id: "retrieveSession",
-        summary: "Retrieve a session",
-        output: Output::Json("Session"),
-        ..Operation::new("GET", "/v1/gate_sessions/{id}", handler!(sessions::retrieve))
-    },
-    Operation {
-        id: "listSessions",
-        summary: "List sessions",
-        input: Input::Query("ListSessions"),
-        output: Output::Json("SessionList"),
-        ..Operation::new("GET", "/v1/gate_sessions", handler!(sessions::list))
-    },
-    Operation {
-        id: "cancelSession",
-        summary: "Cancel a session",
-        status: 201,
-        output: Output::Json("Session"),
-        ..Operation::new("POST", "/v1/gate_sessions/{id}/cancel", handler!(sessions::cancel))
-    },
-    Operation {
-        id: "sendTestWebhook",
-        summary: "Send a test webhook",
-        creates: true,
-        status: 201,
-        output: Output::Json("Delivery"),
-        ..Operation::new("POST", "/v1/webhooks/test", |_, call| webhooks::send_test(call))
-    },
-    Operation {
-        id: "listPartnerWebhookDeliveries",
-        summary: "List webhook deliveries",
-        input: Input::Query("ListDeliveries"),
-        output: Output::Json("DeliveryList"),
-        ..Operation::new("GET", "/v1/webhooks/deliveries", |_, call| webhooks::list(call))
-    },
-    Operation {
-        id: "replayWebhookDelivery",
-        summary: "Replay a webhook delivery",
-        status: 201,
-        output: Output::Json("Delivery"),
-        ..Operation::new("POST", "/v1/webhooks/deliveries/{id}/replay", |_, call| webhooks::replay(call))
-    },
-];
+static SCHEMAS: LazyLock<Arc<Schemas>> = bundled!("0gate": "fields", "requests", "responses", "fixtures");
+/// 0Gate never uses it, so a request that has it is another provider's.
+static API_KEY: HeaderName = HeaderName::from_static("x-api-key");
+
+pub fn provider() -> Provider {
+    Provider {
+        name: "0gate".into(),
+        title: "0Gate".into(),
+        api_version: "2026-05-25".into(),
+        root: Root {
+            claims: Box::new(|path, headers| {
+                path.starts_with("/v1/") && headers::find(headers, &API_KEY).is_none()
+            }),
+            description: "paths that start /v1/".into(),
+        },
+        keys: Keys {
+            scheme: Scheme::Bearer,
+            prefixes: vec![
+                KeyPrefix::test("sk_test_"),
+                KeyPrefix::live("sk_live_"),
+                KeyPrefix::test("pk_test_"),
+                KeyPrefix::live("pk_live_"),
+            ],
+            read: Box::new(secret_key),
+            example: Box::new(|account, _| format!("sk_test_{account}")),
+        },
+        idempotency: IdempotencyKeys {
+            per_operation: true,
+            asks_for_uuid: true,
+            ..IdempotencyKeys::in_header("Idempotency-Key")
+        },
+        published_limit: None,
+        secrets: Secrets { prefixes: vec!["gsec_".into()], ..Secrets::default() },
+        schemas: SCHEMAS.clone(),
+        operations: operations().into_iter().map(Arc::new).collect(),
+        actions: vec![
+            Action::review(customers::review),
+            Action::new("sessions", "complete", "Complete a session", sessions::complete),
+            Action::new("sessions", "events", "Raise an event of an open session", sessions::raise_event)
+                .takes("SessionEvent"),
+        ],
+        new_store: Box::new(|_| Box::<State>::default()),
+        sections: vec![
+            Section::new("customers", "CustomerFixture", customers::load, customers::export),
+            Section::new("sessions", "SessionFixture", sessions::load, sessions::export),
+        ],
+        list_key: "data".into(),
+        lending: None,
+        headers: vec![fixed("content-type", "application/json; charset=utf-8")],
+        exposed_headers: Vec::new(),
+        request_ids: RequestIds {
+            make: Box::new(|random, mode| {
+                random.decimal(if mode.is_live() { "req_live_" } else { "req_test_" }, 12)
+            }),
+            in_header: true,
+        },
+        errors: errors::errors(),
+        branches: Box::new(branches::write),
+        webhooks: webhooks::rules(),
+    }
+}
+
+fn operations() -> Vec<Operation> {
+    vec![
+        Operation::new(Method::POST, "/v1/customers", customers::create)
+            .named("createCustomer", "Create a customer")
+            .takes(Encoding::Json, "CreateCustomer")
+            .idempotency(Idempotency::Required)
+            .gives(201, "Customer")
+            .creates(),
+        Operation::new(Method::GET, "/v1/customers/{id}", customers::retrieve)
+            .named("getCustomer", "Retrieve a customer")
+            .gives(200, "Customer"),
+        Operation::new(Method::GET, "/v1/customers", customers::list)
+            .named("listCustomers", "List customers")
+            .takes(Encoding::Query, "ListCustomers")
+            .gives(200, "CustomerList"),
+        Operation::new(Method::PATCH, "/v1/customers/{id}", customers::update)
+            .named("updateCustomer", "Update a customer")
+            .takes(Encoding::Json, "UpdateCustomer")
+            .gives(200, "Customer"),
+        Operation::new(Method::DELETE, "/v1/customers/{id}", customers::delete)
+            .named("deleteCustomer", "Delete a customer")
+            .gives(200, "DeletedCustomer"),
+        Operation::new(Method::POST, "/v1/gate_sessions", sessions::create)
+            .named("createSession", "Create a session")
+            .takes(Encoding::Json, "CreateSession")
+            .idempotency(Idempotency::Required)
+            .gives(201, "Session")
+            .creates(),
+        Operation::new(Method::GET, "/v1/gate_sessions/{id}", sessions::retrieve)
+            .named("retrieveSession", "Retrieve a session")
+            .gives(200, "Session"),
+        Operation::new(Method::GET, "/v1/gate_sessions", sessions::list)
+            .named("listSessions", "List sessions")
+            .takes(Encoding::Query, "ListSessions")
+            .gives(200, "SessionList"),
+        Operation::new(Method::POST, "/v1/gate_sessions/{id}/cancel", sessions::cancel)
+            .named("cancelSession", "Cancel a session")
+            .gives(201, "Session"),
+        Operation::new(Method::POST, "/v1/webhooks/test", webhooks::send_test)
+            .named("sendTestWebhook", "Send a test webhook")
+            .gives(201, "Delivery")
+            .creates(),
+        Operation::new(Method::GET, "/v1/webhooks/deliveries", webhooks::list)
+            .named("listPartnerWebhookDeliveries", "List webhook deliveries")
+            .takes(Encoding::Query, "ListDeliveries")
+            .gives(200, "DeliveryList"),
+        Operation::new(Method::POST, "/v1/webhooks/deliveries/{id}/replay", webhooks::replay)
+            .named("replayWebhookDelivery", "Replay a webhook delivery")
+            .gives(201, "Delivery"),
+    ]
+}
 
 fn secret_key(headers: &HeaderMap, _: Access) -> Result<Cow<'_, str>, String> {
     let key = authorization(headers, "Bearer")?.trim_start();

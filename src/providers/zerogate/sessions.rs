@@ -5,26 +5,23 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::errors::{CONFLICT, NOT_FOUND};
-use super::state::{self, State};
-use super::webhooks;
-use crate::kit::call::{Call, Mode};
-use crate::kit::collection::{Collection, Place, Record, text_weight};
-use crate::kit::index::Slot;
-use crate::kit::json::{self, Fields, Raw};
-use crate::kit::operation::Outcome;
-use crate::kit::ranked::Ranked;
-use crate::kit::refusal::Refusal;
-use crate::kit::time::{DAY, Time};
-use crate::kit::violation::shorten;
+use super::state::State;
+use super::{lists, webhooks};
+use crate::contract::{Call, Exported, Handled, Mode};
+use crate::records::{Collection, Record, Slot, SortedSet, Subset, text_weight};
+use crate::values::json::{self, RawJson};
+use crate::values::text::shorten;
+use crate::values::time::{DAY, Time};
 
 const LIFETIME: i64 = DAY;
 
+/// The sessions of one store, with what keeps their list and their expiry from scanning.
 #[derive(Clone, Default)]
 pub struct Sessions {
     pub records: Collection<Session>,
-    by_status: [Ranked<Place>; 4],
+    by_status: [Subset; 4],
     /// The open sessions, by when they expire.
-    expiries: Ranked<(Time, Slot)>,
+    expiries: SortedSet<(Time, Slot)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -36,6 +33,7 @@ enum Status {
     Cancelled,
 }
 
+/// The fields are in 0Gate's key order.
 #[derive(Clone, Serialize)]
 pub struct Session {
     id: Box<str>,
@@ -51,7 +49,7 @@ pub struct Session {
     status: Status,
     expires_at: Time,
     created_at: Time,
-    metadata: Raw,
+    metadata: RawJson,
     flow: Option<Box<str>>,
     wallet_address: Option<Box<str>>,
     user_reference: Option<Box<str>>,
@@ -68,7 +66,7 @@ struct Extended<'a> {
     tx_refid: Option<String>,
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
     let slot = insert(state, call)?;
     let session = &state.sessions.records[slot];
     let client_secret = Some(format!("gsec_{}_{}", session.id, call.ids.draw().hex(32)));
@@ -77,43 +75,47 @@ pub fn create(state: &mut State, call: &mut Call<'_>) -> Outcome {
     Ok(json::render(&Extended { session, client_secret, tx_refid: None }))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    Ok(json::render(&state.sessions.records[state.sessions.find(call.param(0))?]))
+pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
+    Ok(json::render(&state.sessions.records[state.sessions.find(call.param("id"))?]))
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let Sessions { records, by_status, .. } = &state.sessions;
-    let status = call.input()["status"].read::<Status>();
-    let listed = status.map_or(records.listed(), |status| &by_status[status as usize]);
-    let newest_first = records.at(listed.range(state::after_cursor(records, call)?).rev(), 0);
-    Ok(state::list(
-        "/v1/gate_sessions",
-        call.input().count("limit").unwrap_or(10),
-        newest_first.map(json::to_vec),
-    ))
+pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let (Sessions { records, by_status, .. }, query) = (&state.sessions, call.input());
+    let sessions = match query["status"].read::<Status>() {
+        Ok(status) => records.among(&by_status[status as usize]),
+        Err(_) => records.listed(),
+    };
+    let newest_first = sessions.older_than(lists::cursor(records, query)?).newest_first(0);
+    Ok(lists::page("/v1/gate_sessions", query.count("limit").unwrap_or(10), newest_first))
 }
 
-pub fn cancel(state: &mut State, call: &mut Call<'_>) -> Outcome {
+pub fn cancel(state: &mut State, call: &mut Call<'_>) -> Handled {
     state.sessions.end_on_request(Status::Cancelled, call)
 }
 
-pub fn complete(state: &mut State, call: &mut Call<'_>) -> Outcome {
+/// The user finishes the hosted flow.
+pub fn complete(state: &mut State, call: &mut Call<'_>) -> Handled {
     state.sessions.end_on_request(Status::Completed, call)
 }
 
 /// Raises an event of the hosted flow. None of them is a status, so the session stays open.
-pub fn raise_event(state: &mut State, call: &mut Call<'_>) -> Outcome {
-    let session = &state.sessions.records[state.sessions.find_open(call.param(0))?];
+pub fn raise_event(state: &mut State, call: &mut Call<'_>) -> Handled {
+    let session = &state.sessions.records[state.sessions.find_open(call.param("id"))?];
     let (name, now) = (call.input().text("type").unwrap_or_default(), call.now);
     call.emit(|ids| webhooks::event(ids, name, now, session));
     Ok(json::render(session))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Result<(), Refusal> {
+pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     insert(state, call).map(drop)
 }
 
-fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
+pub fn export(state: &State) -> Exported<'_> {
+    Box::new(state.sessions.records.all().map(json::raw))
+}
+
+/// Stores a create body or a fixture. Only a fixture's schema lets the server's own fields in.
+fn insert(state: &mut State, call: &mut Call<'_>) -> Handled<Slot> {
     let body = call.input();
     let partner_id = state.partner_id(call);
     let Sessions { records, by_status, expiries } = &mut state.sessions;
@@ -139,7 +141,7 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
         wallet_address: body.owned("wallet_address"),
         user_reference: body.owned("user_reference"),
     });
-    by_status[status as usize].insert((created_at, slot));
+    by_status[status as usize].insert(records.place(slot));
     if status == Status::Open {
         expiries.insert((expires_at, slot));
     }
@@ -148,22 +150,20 @@ fn insert(state: &mut State, call: &mut Call<'_>) -> Result<Slot, Refusal> {
 
 impl Sessions {
     pub fn next_expiry(&self) -> Option<Time> {
-        self.expiries.iter().next().map(|(at, _)| *at)
+        self.expiries.first().map(|(at, _)| at)
     }
 
     pub fn expire(&mut self, call: &mut Call<'_>) {
-        loop {
-            let next = self.expiries.iter().next().copied();
-            let Some((at, slot)) = next.filter(|(at, _)| *at <= call.now) else { break };
+        while let Some((at, slot)) = self.expiries.first().filter(|(at, _)| *at <= call.now) {
             self.end(slot, Status::Expired, at, call);
         }
     }
 
-    fn find(&self, id: &str) -> Result<Slot, Refusal> {
+    fn find(&self, id: &str) -> Handled<Slot> {
         self.records.find(id).ok_or_else(|| NOT_FOUND.saying(format!("No such session: {}", shorten(id))))
     }
 
-    fn find_open(&self, id: &str) -> Result<Slot, Refusal> {
+    fn find_open(&self, id: &str) -> Handled<Slot> {
         let slot = self.find(id)?;
         if self.records[slot].status != Status::Open {
             let ended = json::raw(&self.records[slot].status);
@@ -172,8 +172,8 @@ impl Sessions {
         Ok(slot)
     }
 
-    fn end_on_request(&mut self, status: Status, call: &mut Call<'_>) -> Outcome {
-        let slot = self.find_open(call.param(0))?;
+    fn end_on_request(&mut self, status: Status, call: &mut Call<'_>) -> Handled {
+        let slot = self.find_open(call.param("id"))?;
         self.end(slot, status, call.now, call);
         Ok(json::render(&self.records[slot]))
     }

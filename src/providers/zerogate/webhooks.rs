@@ -1,57 +1,64 @@
 //! 0Gate's webhook envelope and signature, and its three webhook routes.
 
-use std::time::Duration;
-
-use bytes::Bytes;
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::errors::{INVALID, NOT_FOUND};
-use super::state;
-use crate::kit::call::Call;
-use crate::kit::ids::Ids;
-use crate::kit::json::{self, Fields};
-use crate::kit::operation::Outcome;
-use crate::kit::outbox::{Delivery, Endpoint, Event, Status};
-use crate::kit::provider::Webhooks;
-use crate::kit::refusal::Refusal;
-use crate::kit::sign::{hmac_hex, whsec};
-use crate::kit::time::{HOUR, MINUTE, Time};
-use crate::kit::violation::shorten;
+use super::lists;
+use super::state::State;
+use crate::contract::{
+    Call, Delivery, DeliveryStatus, Endpoint, Handled, Refusal, Signer, WebhookEvent, Webhooks,
+};
+use crate::values::hmac::hmac_hex;
+use crate::values::ids::Ids;
+use crate::values::json;
+use crate::values::text::shorten;
+use crate::values::time::{HOUR, MINUTE, Time};
 
-pub const WEBHOOKS: Webhooks = Webhooks {
-    retry_waits: &[MINUTE, 5 * MINUTE, 30 * MINUTE, 2 * HOUR],
-    timeout: Duration::from_secs(10),
-    ordered_by: Some("/data/id"),
-    delivery_prefix: "wd",
-    new_secret: whsec,
-    check_secret: |_| None,
-    sign: |delivery, secret, at| {
+#[derive(Serialize)]
+struct Envelope<'a, T> {
+    id: &'a str,
+    r#type: &'a str,
+    created_at: i64,
+    data: T,
+}
+
+pub fn rules() -> Webhooks {
+    Webhooks {
+        retry_waits: vec![MINUTE, 5 * MINUTE, 30 * MINUTE, 2 * HOUR],
+        ordered_by: Some("/data/id".into()),
+        delivery_prefix: "wd".into(),
+        ..Webhooks::signed_by(GateSignature)
+    }
+}
+
+struct GateSignature;
+
+impl Signer for GateSignature {
+    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&'static str, String)> {
         vec![
             ("Gate-Signature", signature(secret, at, &delivery.body)),
             ("X-0bit-Timestamp", at.to_string()),
             ("X-0bit-Event-Id", delivery.event_id.clone()),
             ("X-0bit-Event-Type", delivery.event.clone()),
         ]
-    },
-};
+    }
+}
 
 fn signature(secret: &str, at: i64, body: &str) -> String {
     format!("t={at},v1={}", hmac_hex(secret.as_bytes(), &format!("{at}.{body}")))
 }
 
-pub fn event(ids: &mut Ids, name: &str, at: Time, data: &impl Serialize) -> Event {
+pub fn event(ids: &mut Ids, name: &str, at: Time, data: &impl Serialize) -> WebhookEvent {
     let id = ids.draw().uuid();
-    let envelope = json!({"id": id, "type": name, "created_at": at.unix_seconds(), "data": data});
-    Event::new(id, name, at, &envelope)
+    WebhookEvent::new(&id, name, at, &Envelope { id: &id, r#type: name, created_at: at.unix_seconds(), data })
 }
 
-pub fn send_test(call: &mut Call<'_>) -> Outcome {
+/// `POST /v1/webhooks/test`
+pub fn send_test(_: &mut State, call: &mut Call<'_>) -> Handled {
     let event = event(call.ids, "webhook.test", call.now, &json!({"livemode": false}));
-    match call.outbox.queue(call.provider, call.mode, &event, call.ids) {
-        Some(delivery) => Ok(record(&delivery)),
-        None => Err(no_endpoint()),
-    }
+    let delivery = call.webhooks.queue(&event, call.ids).ok_or_else(no_endpoint)?;
+    Ok(json::render(&view(&delivery)))
 }
 
 fn no_endpoint() -> Refusal {
@@ -59,22 +66,23 @@ fn no_endpoint() -> Refusal {
     INVALID.because(why).worded("No webhook_url is set")
 }
 
-pub fn list(call: &mut Call<'_>) -> Outcome {
+/// `GET /v1/webhooks/deliveries`
+pub fn list(_: &mut State, call: &mut Call<'_>) -> Handled {
     let query = call.input();
-    let newest_first = (call.outbox.deliveries().iter().rev())
-        .filter(|delivery| delivery.is_for(call.provider, call.mode))
-        .filter(|delivery| query.text("status").is_none_or(|wanted| wanted == delivery.stage()))
-        .skip(query.count("skip").unwrap_or(0));
-    Ok(state::list("/v1/webhooks/deliveries", query.count("limit").unwrap_or(50), newest_first.map(record)))
+    let has_status =
+        |delivery: &&Delivery| query.text("status").is_none_or(|wanted| wanted == delivery.stage());
+    let deliveries =
+        call.webhooks.deliveries().rev().filter(has_status).skip(query.count("skip").unwrap_or(0));
+    Ok(lists::page("/v1/webhooks/deliveries", query.count("limit").unwrap_or(50), deliveries.map(view)))
 }
 
-pub fn replay(call: &mut Call<'_>) -> Outcome {
-    let id = call.param(0);
-    let endpoints: Vec<Endpoint> = call.outbox.listeners(call.provider, call.mode).cloned().collect();
-    let delivery = (call.outbox.deliveries_mut())
-        .find(|delivery| delivery.id == id && delivery.is_for(call.provider, call.mode))
-        .ok_or_else(|| NOT_FOUND.saying(format!("No such delivery: {}", shorten(id))))?;
-    if delivery.status != Status::DeadLettered {
+/// `POST /v1/webhooks/deliveries/{id}/replay`
+pub fn replay(_: &mut State, call: &mut Call<'_>) -> Handled {
+    let id = call.param("id");
+    let endpoints: Vec<Endpoint> = call.webhooks.endpoints().cloned().collect();
+    let unknown = || NOT_FOUND.saying(format!("No such delivery: {}", shorten(id)));
+    let delivery = call.webhooks.delivery_mut(id).ok_or_else(unknown)?;
+    if delivery.status != DeliveryStatus::DeadLettered {
         let stage = delivery.stage();
         return Err(
             INVALID.saying(format!("Only a dead_lettered delivery can be replayed; this one is {stage}"))
@@ -84,14 +92,14 @@ pub fn replay(call: &mut Call<'_>) -> Outcome {
     let own = endpoints.iter().find(|endpoint| endpoint.id == delivery.endpoint);
     let endpoint = own.or(endpoints.first()).ok_or_else(no_endpoint)?;
     (delivery.endpoint, delivery.url) = (endpoint.id.clone(), endpoint.url.clone());
-    delivery.status = Status::Pending;
+    delivery.status = DeliveryStatus::Pending;
     delivery.attempts = 0;
     delivery.next_attempt_at = Some(call.now);
-    Ok(record(delivery))
+    Ok(json::render(&view(delivery)))
 }
 
-fn record(delivery: &Delivery) -> Bytes {
-    json::render(&json!({
+fn view(delivery: &Delivery) -> Value {
+    json!({
         "object": "webhook_delivery",
         "id": delivery.id,
         "event_id": delivery.event_id,
@@ -103,7 +111,7 @@ fn record(delivery: &Delivery) -> Bytes {
         "last_error": delivery.last_error,
         "next_attempt_at": delivery.next_attempt_at.map(Time::whole_seconds),
         "delivered_at": delivery.delivered_at.map(Time::whole_seconds),
-    }))
+    })
 }
 
 #[cfg(test)]

@@ -5,23 +5,23 @@
 //! as a whole each time that the audit is read.
 
 use std::collections::{HashMap, HashSet, VecDeque};
-use std::sync::Weak;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use super::company::{Company, is_open};
-use super::{Evidence, Finding, MEMORY, Rule, Seen, hash};
-use crate::kit::operation::Operation;
-use crate::kit::provider::Provider;
+use super::concurrency::{Concurrency, is_open};
+use super::{Evidence, Finding, MEMORY, Observation, Rule, hash};
+use crate::contract::{Operation, Provider};
 use crate::sandbox::journal::Outcome;
-use crate::sandbox::pipeline::Line;
+use crate::sandbox::pipeline::PeerSocket;
 
 /// How long past its `Retry-After` a client's backoff is expected to take.
 const BACKOFF: Duration = Duration::from_secs(5);
 
+/// A request that has failed, and every later one that looks the same.
 pub struct Episode {
     account: String,
-    provider: &'static Provider,
-    pub operation: &'static Operation,
+    provider: Arc<Provider>,
+    pub operation: Arc<Operation>,
     /// In order of arrival.
     pub sendings: Vec<Sending>,
     /// Whether the account had several senders at any of them.
@@ -32,6 +32,7 @@ pub struct Episode {
     pub ends: Duration,
 }
 
+/// One of the requests of an episode.
 pub struct Sending {
     pub evidence: Evidence,
     /// A hash of its idempotency key, where the operation heeds one.
@@ -44,7 +45,7 @@ pub struct Sending {
     pub committed: bool,
     replayed: bool,
     pub connection: u64,
-    line: Weak<dyn Line>,
+    socket: Weak<dyn PeerSocket>,
     /// In real time: when its client set about it, and when it ended.
     begun: Duration,
     real_end: Duration,
@@ -62,7 +63,7 @@ pub struct Retry {
 }
 
 /// What is known of an episode's sendings from looking at all of them.
-pub struct Reading {
+pub struct Analysis {
     /// In the order of their repeats.
     pub retries: Vec<Retry>,
     /// Whether nothing suggests that the sendings are of more than one sender.
@@ -73,21 +74,21 @@ pub struct Reading {
 }
 
 impl Episode {
-    pub fn new(seen: &Seen<'_>, company: &Company) -> Episode {
+    pub fn new(seen: &Observation<'_>, concurrency: &Concurrency) -> Episode {
         Episode {
             account: seen.account.to_owned(),
-            provider: seen.provider,
-            operation: seen.operation,
+            provider: seen.provider.clone(),
+            operation: seen.operation.clone(),
             sendings: Vec::new(),
             crowded: false,
-            has_twin: company.has_answered(seen),
+            has_twin: concurrency.has_answered(seen),
             ends: Duration::ZERO,
         }
     }
 
     /// Adds a request, or brings up to date one that was added while it waited.
-    pub fn add(&mut self, seen: &Seen<'_>, company: &Company) {
-        let mut sending = Sending::of(seen, company);
+    pub fn add(&mut self, seen: &Observation<'_>, concurrency: &Concurrency) {
+        let mut sending = Sending::of(seen, concurrency);
         if sending.failed {
             let wait = MEMORY + sending.retry_after.unwrap_or_default();
             self.ends = self.ends.max(sending.ended.saturating_add(wait));
@@ -100,19 +101,19 @@ impl Episode {
             *waited = Sending { is_in_line: waited.is_in_line, ..sending };
             return;
         }
-        self.crowded = self.crowded || company.is_crowded(seen);
+        self.crowded = self.crowded || concurrency.is_crowded(seen);
         let at = self.sendings.partition_point(|one| one.arrived <= sending.arrived);
         sending.is_in_line = self.sendings[..at].last().is_none_or(|before| {
             before.connection == sending.connection
                 || seen.takes_turns()
-                || seen.caller.is_first && (before.evidence.status.is_none() || !is_open(&before.line))
+                || seen.caller.is_first && (before.evidence.status.is_none() || !is_open(&before.socket))
         });
         self.sendings.insert(at, sending);
     }
 
     /// Takes each failure to be retried by the next sending with its key. If its key never comes
     /// back, or it has none, that is the next one that brings a new key or none.
-    pub fn read(&self) -> Reading {
+    pub fn analyse(&self) -> Analysis {
         let key_before = repeated_keys(self.sendings.iter());
         let mut key_after = repeated_keys(self.sendings.iter().rev());
         key_after.reverse();
@@ -139,7 +140,7 @@ impl Episode {
         let goes_back =
             |retry: &Retry| key_before[retry.repeat].is_some() && retry.repeat > retry.failure + 1;
         let has_one_sender = (!self.crowded || is_own_write) && !retries.iter().any(goes_back);
-        Reading { retries, has_one_sender, key_before, key_after }
+        Analysis { retries, has_one_sender, key_before, key_after }
     }
 
     pub fn is_awaiting_retries(&self, now: Duration) -> bool {
@@ -167,13 +168,13 @@ impl Episode {
     pub fn finding(&self, rule: Rule, about: usize, message: String, shown: &[usize]) -> Finding {
         let requests = shown.iter().map(|at| self.sendings[*at].evidence.clone()).collect();
         let subject = hash(self.sendings[about].evidence.id);
-        Finding::new(rule, subject, (&self.account, self.provider.name), message, requests)
+        Finding::new(rule, subject, &self.account, &self.provider, message, requests)
     }
 }
 
 impl Sending {
-    fn of(seen: &Seen<'_>, company: &Company) -> Sending {
-        let advised = seen.entry.answer.as_ref().and_then(|answer| answer.retry_after);
+    fn of(seen: &Observation<'_>, concurrency: &Concurrency) -> Sending {
+        let advised = seen.entry.reply.as_ref().and_then(|reply| reply.retry_after);
         Sending {
             evidence: Evidence::of(seen.entry),
             key: seen.heeded_key().map(hash),
@@ -186,10 +187,10 @@ impl Sending {
             committed: seen.entry.committed,
             replayed: seen.entry.replayed,
             connection: seen.caller.peer.id,
-            line: seen.caller.peer.line.clone(),
+            socket: seen.caller.peer.socket.clone(),
             begun: seen.begun(),
             real_end: seen.real_end(),
-            last_read: company.last_read,
+            last_read: concurrency.last_read,
             is_in_line: true,
         }
     }

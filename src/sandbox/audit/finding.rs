@@ -1,82 +1,28 @@
-//! The rules' names and advice, and a bounded list of findings.
+//! Findings, and a bounded list of them.
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
-use crate::kit::time::Time;
-use crate::kit::violation::shorten;
+use super::rule::{Rule, Severity};
+use crate::contract::Provider;
 use crate::sandbox::journal::Entry;
+use crate::sandbox::rules::Matchable;
+use crate::values::text::shorten;
+use crate::values::time::Time;
 
 /// How many requests one finding shows.
 const EVIDENCE: usize = 10;
 
 pub const WORKERS: &str = "If parallel workers sent these, this may have been no retry.";
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
-    RetryChangedKey,
-    RetryTooSoon,
-    KeyReused,
-    SecretKeyInBrowser,
-    WebhookSignatureIgnored,
-    NoBackoff,
-    RetriedPermanentError,
-    LiveKey,
-    IdempotencyKeyNotUuid,
-    RetryMadeDuplicate,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Severity {
-    Warning,
-    Error,
-}
-
-/// Each rule with its name, its severity and its fix, in the order of the enum.
-#[rustfmt::skip]
-pub const RULES: [(Rule, &str, Severity, &str); 10] = [
-    (Rule::RetryChangedKey, "retry_changed_key", Severity::Error,
-        "Make the idempotency key once for each write, and send that same key with every retry."),
-    (Rule::RetryTooSoon, "retry_too_soon", Severity::Error,
-        "Wait for at least the seconds in Retry-After before you send the request again."),
-    (Rule::KeyReused, "key_reused", Severity::Error,
-        "Make a new idempotency key for each different write."),
-    (Rule::SecretKeyInBrowser, "secret_key_in_browser", Severity::Error,
-        "Call this route from your server, and give browsers the public key only."),
-    (Rule::WebhookSignatureIgnored, "webhook_signature_ignored", Severity::Error,
-        "Check the signature against the raw body, and answer 4xx when it does not match."),
-    (Rule::NoBackoff, "no_backoff", Severity::Warning,
-        "Wait between retries, longer each time and with some jitter."),
-    (Rule::RetriedPermanentError, "retried_permanent_error", Severity::Warning,
-        "Retry only 408, 429, 5xx and lost connections: any other refusal will be the same next time."),
-    (Rule::LiveKey, "live_key", Severity::Warning,
-        "Use a test key in tests, so that a wrong base URL cannot touch real customers."),
-    (Rule::IdempotencyKeyNotUuid, "idempotency_key_not_uuid", Severity::Warning,
-        "Send a UUID as the idempotency key, as 0Gate's reference asks."),
-    (Rule::RetryMadeDuplicate, "retry_made_duplicate", Severity::Warning,
-        "A create that failed may have been written: look for its record before you send it again."),
-];
-
-impl Rule {
-    pub fn name(self) -> &'static str {
-        RULES[self as usize].1
-    }
-}
-
-impl Serialize for Rule {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.name())
-    }
-}
-
+/// A mistake that the audit has seen, with its evidence and its fix.
 #[derive(Clone, Serialize)]
 pub struct Finding {
     pub rule: Rule,
     pub severity: Severity,
     pub account: String,
-    pub provider: &'static str,
+    pub provider: String,
     pub message: String,
-    pub fix: &'static str,
+    pub fix: String,
     /// How often it happened.
     pub count: u64,
     /// For the two rules on keys: whether the retry made a second record.
@@ -97,7 +43,7 @@ pub struct Evidence {
     /// The journal's id. A webhook delivery has none.
     pub id: Option<u64>,
     pub request_id: String,
-    pub method: &'static str,
+    pub method: String,
     pub path: String,
     pub status: Option<u16>,
     pub idempotency_key: Option<String>,
@@ -109,7 +55,11 @@ impl Evidence {
         Evidence {
             id: Some(entry.id),
             request_id: entry.request_id().unwrap_or_default(),
-            method: entry.operation.map_or("", |operation| operation.method),
+            method: entry
+                .operation
+                .as_ref()
+                .map(|operation| operation.method.to_string())
+                .unwrap_or_default(),
             path: shorten(&entry.path()),
             status: entry.status(),
             idempotency_key: entry.idempotency_key().map(|key| shorten(&key)),
@@ -122,18 +72,18 @@ impl Finding {
     pub fn new(
         rule: Rule,
         subject: u64,
-        owner: (&str, &'static str),
+        account: &str,
+        provider: &Provider,
         message: String,
         requests: Vec<Evidence>,
     ) -> Finding {
-        let ((.., severity, fix), (account, provider)) = (RULES[rule as usize], owner);
         Finding {
             rule,
-            severity,
+            severity: rule.severity(),
             account: account.to_owned(),
-            provider,
+            provider: provider.name.clone(),
             message,
-            fix,
+            fix: rule.fix().replace("{provider}", &provider.title),
             count: 1,
             duplicate: None,
             requests,
@@ -166,12 +116,12 @@ pub struct Findings {
     #[serde(skip)]
     per_rule: usize,
     #[serde(skip)]
-    held: [usize; RULES.len()],
+    held: [usize; Rule::ALL.len()],
 }
 
 impl Findings {
     pub fn new(per_rule: usize) -> Findings {
-        Findings { data: Vec::new(), dropped: 0, per_rule, held: [0; RULES.len()] }
+        Findings { data: Vec::new(), dropped: 0, per_rule, held: [0; Rule::ALL.len()] }
     }
 
     /// Adds a finding, or folds it into the one with the same rule and subject.

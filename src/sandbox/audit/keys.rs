@@ -1,9 +1,9 @@
 //! `retry_changed_key` and `retry_made_duplicate`: a failed write comes back without its key.
 
-use super::episode::{Episode, Reading, Retry, Sending};
+use super::episode::{Analysis, Episode, Retry, Sending};
 use super::finding::WORKERS;
 use super::{Findings, Rule};
-use crate::kit::operation::Idempotency;
+use crate::contract::Idempotency;
 
 /// The attempts at one write, up to some sending.
 #[derive(Clone, Copy)]
@@ -13,10 +13,10 @@ struct Attempts {
     any_committed: bool,
 }
 
-pub fn judge(episode: &Episode, reading: &Reading, findings: &mut Findings) {
+pub fn judge(episode: &Episode, analysis: &Analysis, findings: &mut Findings) {
     let alone = |(first, sending): (usize, &Sending)| Attempts { first, any_committed: sending.committed };
     let mut attempts: Vec<Attempts> = episode.sendings.iter().enumerate().map(alone).collect();
-    for Retry { failure, repeat } in reading.retries.iter().copied() {
+    for Retry { failure, repeat } in analysis.retries.iter().copied() {
         let (failed, retry, earlier) =
             (&episode.sendings[failure], &episode.sendings[repeat], attempts[failure]);
         attempts[repeat] = Attempts { any_committed: earlier.any_committed || retry.committed, ..earlier };
@@ -46,9 +46,9 @@ pub fn judge(episode: &Episode, reading: &Reading, findings: &mut Findings) {
         let mut finding = episode.finding(rule, earlier.first, message, &[failure, repeat]);
         finding.duplicate = Some(duplicate);
         let doubts = [
-            (!reading.has_one_sender, WORKERS),
+            (!analysis.has_one_sender, WORKERS),
             (
-                reading.key_before[failure].is_some(),
+                analysis.key_before[failure].is_some(),
                 "It had kept its key before, so this may have been a new write.",
             ),
             (

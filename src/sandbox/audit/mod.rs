@@ -1,32 +1,35 @@
 //! The audit: mistakes that a client's own traffic gives away.
 //!
-//! Rules watch requests as they finish and keep their own bounded notes, so a finding does not
+//! FaultRules watch requests as they finish and keep their own bounded notes, so a finding does not
 //! depend on the journal. `docs/audit.md` states each rule's exact condition.
 
-mod company;
+mod concurrency;
 mod episode;
 mod finding;
 mod keys;
 mod pacing;
 mod refusals;
+mod rule;
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 use std::time::Duration;
 
 use hyper::header::{HeaderName, ORIGIN, USER_AGENT};
 use hyper::http::request::Parts;
 
-use self::company::Company;
+use self::concurrency::Concurrency;
 use self::episode::Episode;
-pub use self::finding::{Evidence, Finding, Findings, RULES, Rule, Severity};
-use super::Sandbox;
+pub use self::finding::{Evidence, Finding, Findings};
+pub use self::rule::{Rule, Severity};
+use super::Engine;
 use super::journal::{Entry, Outcome};
 use super::pipeline::Caller;
-use crate::kit::ids::is_uuid;
-use crate::kit::limits::{FINDINGS_PER_RULE, FINDINGS_PER_RULE_OVERALL};
-use crate::kit::operation::{Access, Idempotency, Operation};
-use crate::kit::provider::Provider;
-use crate::kit::{Table, headers};
+use super::rules::Matchable;
+use crate::contract::{Access, Idempotency, Operation, Provider};
+use crate::limits::{FINDINGS_PER_RULE, FINDINGS_PER_RULE_OVERALL};
+use crate::values::ids::is_uuid;
+use crate::values::{OrderedMap, headers};
 
 /// How long after a failure the same request still counts as its retry.
 const MEMORY: Duration = Duration::from_secs(300);
@@ -39,20 +42,21 @@ const SENDINGS: usize = 2_048;
 static FETCH_SITE: HeaderName = HeaderName::from_static("sec-fetch-site");
 static FETCH_MODE: HeaderName = HeaderName::from_static("sec-fetch-mode");
 
+/// What the rules remember of one account's traffic, and what they have found in it.
 pub struct Audit {
     /// What no later request can change.
     settled: Findings,
     /// The requests that have failed lately, by signature, oldest first.
-    episodes: Table<u64, Episode>,
-    company: Company,
-    refusals: refusals::Watch,
+    episodes: OrderedMap<u64, Episode>,
+    concurrency: Concurrency,
+    refusals: refusals::Streaks,
 }
 
-/// A request of an account, with the account's steady times for it.
-pub struct Seen<'a> {
+/// A request as the audit is shown it, with the account's steady times for it.
+pub struct Observation<'a> {
     pub account: &'a str,
-    pub provider: &'static Provider,
-    pub operation: &'static Operation,
+    pub provider: &'a Arc<Provider>,
+    pub operation: &'a Arc<Operation>,
     pub entry: &'a Entry,
     pub request: &'a Parts,
     pub key: Option<&'a [u8]>,
@@ -65,9 +69,9 @@ impl Default for Audit {
     fn default() -> Audit {
         Audit {
             settled: Findings::new(FINDINGS_PER_RULE),
-            episodes: Table::default(),
-            company: Company::default(),
-            refusals: refusals::Watch::default(),
+            episodes: OrderedMap::default(),
+            concurrency: Concurrency::default(),
+            refusals: refusals::Streaks::default(),
         }
     }
 }
@@ -85,27 +89,27 @@ impl Audit {
     }
 
     /// Notes a request that is about to wait, and whose reply may never be read.
-    pub fn doubt(&mut self, seen: &Seen<'_>) {
-        self.company.note(seen);
+    pub fn doubt(&mut self, seen: &Observation<'_>) {
+        self.concurrency.note(seen);
         self.follow(seen);
     }
 
     /// `reused` is there when the request's key had been used for another payload: it holds
     /// that first request, if the journal still does.
-    pub fn observe(&mut self, seen: &Seen<'_>, reused: Option<Option<&Entry>>) {
+    pub fn observe(&mut self, seen: &Observation<'_>, reused: Option<Option<&Entry>>) {
         self.check_alone(seen);
         if let Some(first) = reused {
             let message = format!("{} sent an idempotency key that another payload had used.", seen.label());
             let evidence = first.into_iter().chain([seen.entry]).map(Evidence::of);
             self.settled.raise(seen.finding(Rule::KeyReused, hash(seen.key), message, evidence));
         }
-        self.company.note(seen);
+        self.concurrency.note(seen);
         self.follow(seen);
-        self.refusals.observe(seen, &self.company, &mut self.settled);
+        self.refusals.observe(seen, &self.concurrency, &mut self.settled);
     }
 
     /// Adds a request to its episode. A failure that has none opens one.
-    fn follow(&mut self, seen: &Seen<'_>) {
+    fn follow(&mut self, seen: &Observation<'_>) {
         if self.episodes.is_empty() && !seen.failed() {
             return;
         }
@@ -118,10 +122,11 @@ impl Audit {
         if !seen.failed() && !self.episodes.contains_key(&signature) {
             return;
         }
-        let episode = self.episodes.entry(signature).or_insert_with(|| Episode::new(seen, &self.company));
-        episode.add(seen, &self.company);
-        let sendings =
-            |episodes: &Table<u64, Episode>| episodes.values().map(|one| one.sendings.len()).sum::<usize>();
+        let episode = self.episodes.entry(signature).or_insert_with(|| Episode::new(seen, &self.concurrency));
+        episode.add(seen, &self.concurrency);
+        let sendings = |episodes: &OrderedMap<u64, Episode>| {
+            episodes.values().map(|one| one.sendings.len()).sum::<usize>()
+        };
         while self.episodes.len() > REMEMBERED || sendings(&self.episodes) > SENDINGS {
             self.settle(self.episodes.values().position(is_closed).unwrap_or(0), seen.arrived);
         }
@@ -144,11 +149,12 @@ impl Audit {
     }
 
     /// The rules that one request can break by itself. Each gives one finding per provider.
-    fn check_alone(&mut self, seen: &Seen<'_>) {
+    fn check_alone(&mut self, seen: &Observation<'_>) {
         let (headers, operation) = (&seen.request.headers, seen.operation);
         // Node's fetch sends Sec-Fetch-Mode too, but only a browser sends either of these.
         let from_browser = headers.keys().any(|name| name == ORIGIN || name == FETCH_SITE);
-        let wants_uuid = seen.provider.replay.asks_for_uuid && operation.idempotency != Idempotency::Ignored;
+        let wants_uuid =
+            seen.provider.idempotency.asks_for_uuid && operation.idempotency != Idempotency::Ignored;
         let not_uuid = |key: &[u8]| !std::str::from_utf8(key).is_ok_and(is_uuid);
         for (broken, rule, what) in [
             (
@@ -163,7 +169,7 @@ impl Audit {
                 "sent an idempotency key that is not a UUID",
             ),
         ] {
-            let subject = || hash(seen.provider.name);
+            let subject = || hash(&seen.provider.name);
             if broken && !self.settled.count_again(rule, subject()) {
                 let message = format!("{} {what}.", seen.label());
                 self.settled.raise(seen.finding(rule, subject(), message, [Evidence::of(seen.entry)]));
@@ -173,9 +179,9 @@ impl Audit {
 }
 
 fn judge(episode: &Episode, findings: &mut Findings) {
-    let reading = episode.read();
-    keys::judge(episode, &reading, findings);
-    pacing::judge(episode, &reading, findings);
+    let analysis = episode.analyse();
+    keys::judge(episode, &analysis, findings);
+    pacing::judge(episode, &analysis, findings);
 }
 
 /// Whether it has ended well, so that nothing is lost by forgetting it.
@@ -188,12 +194,12 @@ fn is_closed(episode: &Episode) -> bool {
     findings.data.is_empty()
 }
 
-impl Seen<'_> {
+impl Observation<'_> {
     /// The same for every sending of one request by one kind of client, whatever its idempotency key.
     fn signature(&self) -> u64 {
-        let read = || hash((self.request.uri.path(), self.request.uri.query(), self.entry.sent.body()));
+        let read = || hash((self.request.uri.path(), self.request.uri.query(), self.entry.request.body()));
         let client = headers::find(&self.request.headers, &USER_AGENT);
-        hash((self.provider.name, self.entry.mode, client, self.entry.fingerprint.unwrap_or_else(read)))
+        hash((&self.provider.name, self.entry.mode, client, self.entry.fingerprint.unwrap_or_else(read)))
     }
 
     /// The idempotency key, unless the operation ignores it.
@@ -232,13 +238,7 @@ impl Seen<'_> {
         message: String,
         requests: impl IntoIterator<Item = Evidence>,
     ) -> Finding {
-        Finding::new(
-            rule,
-            subject,
-            (self.account, self.provider.name),
-            message,
-            requests.into_iter().collect(),
-        )
+        Finding::new(rule, subject, self.account, self.provider, message, requests.into_iter().collect())
     }
 }
 
@@ -246,7 +246,7 @@ pub fn hash(value: impl std::hash::Hash) -> u64 {
     foldhash::quality::FixedState::default().hash_one(value)
 }
 
-impl Sandbox {
+impl Engine {
     /// The findings that stand in every account.
     pub fn findings(&self) -> Findings {
         self.findings_after(Findings::new(FINDINGS_PER_RULE_OVERALL))
@@ -254,7 +254,7 @@ impl Sandbox {
 
     /// Those too that resets have cleared, when the sandbox was set up to keep them.
     pub fn findings_of_the_run(&self) -> Findings {
-        let cleared = self.common.archive.lock().clone();
+        let cleared = self.shared.archive.lock().clone();
         self.findings_after(cleared)
     }
 

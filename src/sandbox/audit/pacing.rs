@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
-use super::episode::{Episode, Reading, Retry, Sending};
+use super::episode::{Analysis, Episode, Retry, Sending};
 use super::finding::WORKERS;
 use super::{Findings, Rule};
 
@@ -24,17 +24,17 @@ struct Patience {
     is_repeat: Vec<bool>,
 }
 
-pub fn judge(episode: &Episode, reading: &Reading, findings: &mut Findings) {
-    too_soon(episode, reading, findings);
-    if Patience::of(episode, reading, |sending| sending.failed.then_some(PAUSE)).is_left.contains(&true) {
-        hasty_runs(episode, reading, findings);
-        hasty_crowd(episode, reading, findings);
+pub fn judge(episode: &Episode, analysis: &Analysis, findings: &mut Findings) {
+    too_soon(episode, analysis, findings);
+    if Patience::of(episode, analysis, |sending| sending.failed.then_some(PAUSE)).is_left.contains(&true) {
+        hasty_runs(episode, analysis, findings);
+        hasty_crowd(episode, analysis, findings);
     }
 }
 
-fn too_soon(episode: &Episode, reading: &Reading, findings: &mut Findings) {
+fn too_soon(episode: &Episode, analysis: &Analysis, findings: &mut Findings) {
     let due = |sending: &Sending| sending.retry_after.map(|wait| wait.saturating_sub(SLACK));
-    let Patience { is_left, is_repeat } = Patience::of(episode, reading, due);
+    let Patience { is_left, is_repeat } = Patience::of(episode, analysis, due);
     // Workers that wait, retry and then give up leave only such retries unanswered.
     let ran_out_of_tries = is_left.iter().zip(&is_repeat).all(|(left, repeat)| !left || *repeat);
     let workers = is_repeat.iter().filter(|repeat| !**repeat).count();
@@ -44,14 +44,14 @@ fn too_soon(episode: &Episode, reading: &Reading, findings: &mut Findings) {
         |retry: &&Retry| due(&episode.sendings[retry.failure]).is_some_and(|due| wait(episode, retry) < due);
     // Workers that start together overlap, so on one connection a success at once is seldom theirs.
     let is_prompt = |retry: &Retry| {
-        reading.has_one_sender && wait(episode, retry) < SLACK && !episode.sendings[retry.repeat].failed
+        analysis.has_one_sender && wait(episode, retry) < SLACK && !episode.sendings[retry.repeat].failed
     };
-    for retry @ &Retry { failure, repeat } in reading.retries.iter().filter(is_hasty) {
+    for retry @ &Retry { failure, repeat } in analysis.retries.iter().filter(is_hasty) {
         let (has_same_key, is_unexplained) =
-            (reading.key_before[repeat].is_some(), is_left[failure] || is_left[repeat]);
+            (analysis.key_before[repeat].is_some(), is_left[failure] || is_left[repeat]);
         let is_sure = match has_same_key {
-            true if is_unexplained || reading.has_one_sender => true,
-            false if is_unexplained && !are_workers => reading.has_one_sender && !ran_out_of_tries,
+            true if is_unexplained || analysis.has_one_sender => true,
+            false if is_unexplained && !are_workers => analysis.has_one_sender && !ran_out_of_tries,
             // Where tries have run out, what is left unanswered is far from what came too soon.
             false if is_left.contains(&true) && ran_out_of_tries && !are_workers => false,
             false if is_prompt(retry) => false,
@@ -72,11 +72,11 @@ fn too_soon(episode: &Episode, reading: &Reading, findings: &mut Findings) {
 }
 
 /// Follows the retries of one sender, or of one key.
-fn hasty_runs(episode: &Episode, reading: &Reading, findings: &mut Findings) {
+fn hasty_runs(episode: &Episode, analysis: &Analysis, findings: &mut Findings) {
     // The hasty retries in a row that led to each sending.
     let mut runs = HashMap::<usize, Vec<Retry>>::new();
-    for retry in &reading.retries {
-        let is_followed = reading.has_one_sender || reading.key_before[retry.repeat].is_some();
+    for retry in &analysis.retries {
+        let is_followed = analysis.has_one_sender || analysis.key_before[retry.repeat].is_some();
         if !is_followed || !is_at_once(episode, retry) {
             continue;
         }
@@ -98,17 +98,17 @@ fn hasty_runs(episode: &Episode, reading: &Reading, findings: &mut Findings) {
 
 /// Workers without keys cannot be followed one by one. But if they retried at once more often than
 /// there can be workers to share it out among, one of them did so three times.
-fn hasty_crowd(episode: &Episode, reading: &Reading, findings: &mut Findings) {
-    if reading.has_one_sender {
+fn hasty_crowd(episode: &Episode, analysis: &Analysis, findings: &mut Findings) {
+    if analysis.has_one_sender {
         return;
     }
     let sendings = &episode.sendings;
     let is_pause = |pair: &[Sending]| pair[1].arrived.saturating_sub(pair[0].ended) >= PAUSE;
     let burst = sendings.windows(2).position(is_pause).map_or(sendings.len(), |before| before + 1);
     let is_hasty = |retry: &Retry| {
-        retry.repeat < burst && reading.key_before[retry.repeat].is_none() && is_at_once(episode, retry)
+        retry.repeat < burst && analysis.key_before[retry.repeat].is_none() && is_at_once(episode, retry)
     };
-    let hasty: Vec<Retry> = reading.retries.iter().copied().filter(is_hasty).collect();
+    let hasty: Vec<Retry> = analysis.retries.iter().copied().filter(is_hasty).collect();
     let successes = sendings.iter().filter(|sending| !sending.failed).count();
     let workers = successes.max(sendings.len() - burst).max(episode.connections() - 1).max(1);
     if hasty.len() >= HASTY_RETRIES * workers {
@@ -138,7 +138,7 @@ fn is_at_once(episode: &Episode, retry: &Retry) -> bool {
 
 impl Patience {
     /// `due` is the wait that a sending calls for, if it calls for one.
-    fn of(episode: &Episode, reading: &Reading, due: impl Fn(&Sending) -> Option<Duration>) -> Patience {
+    fn of(episode: &Episode, analysis: &Analysis, due: impl Fn(&Sending) -> Option<Duration>) -> Patience {
         let sendings = &episode.sendings;
         let ready =
             |(at, sending): (usize, &Sending)| Some((sending.ended.saturating_add(due(sending)?), at));
@@ -150,10 +150,10 @@ impl Patience {
         let mut queues = HashMap::<Option<u64>, VecDeque<(Duration, usize)>>::new();
         for (ready, failure) in failures {
             patience.is_left[failure] = true;
-            queues.entry(reading.key_after[failure]).or_default().push_back((ready, failure));
+            queues.entry(analysis.key_after[failure]).or_default().push_back((ready, failure));
         }
         for (at, sending) in sendings.iter().enumerate() {
-            let Some(queue) = queues.get_mut(&reading.key_before[at]) else { continue };
+            let Some(queue) = queues.get_mut(&analysis.key_before[at]) else { continue };
             while queue.pop_front_if(|(ready, _)| ready.saturating_add(PATIENCE) <= sending.arrived).is_some()
             {
             }

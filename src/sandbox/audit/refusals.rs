@@ -3,16 +3,17 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use super::company::Company;
-use super::{Evidence, Findings, MEMORY, REMEMBERED, Rule, Seen, hash};
-use crate::kit::Table;
+use super::concurrency::Concurrency;
+use super::{Evidence, Findings, MEMORY, Observation, REMEMBERED, Rule, hash};
+use crate::values::OrderedMap;
 
 const SENDINGS: usize = 3;
 
+/// The requests that an account keeps being refused.
 #[derive(Default)]
-pub struct Watch {
+pub struct Streaks {
     /// Since the account's last success. Tests that each provoke an error once have successes between.
-    streaks: Table<u64, Streak>,
+    streaks: OrderedMap<u64, Streak>,
 }
 
 #[derive(Default)]
@@ -28,8 +29,8 @@ struct Streak {
     latest: Vec<Evidence>,
 }
 
-impl Watch {
-    pub fn observe(&mut self, seen: &Seen<'_>, company: &Company, findings: &mut Findings) {
+impl Streaks {
+    pub fn observe(&mut self, seen: &Observation<'_>, concurrency: &Concurrency, findings: &mut Findings) {
         let status = match seen.entry.status() {
             _ if seen.failed() => return,
             // Reading until something appears is polling.
@@ -47,7 +48,7 @@ impl Watch {
         if seen.arrived > streak.ended.saturating_add(MEMORY) {
             *streak = Streak::default();
         }
-        if company.is_crowded(seen) && streak.connections.len() < REMEMBERED {
+        if concurrency.is_crowded(seen) && streak.connections.len() < REMEMBERED {
             streak.connections.insert(seen.caller.peer.id);
         }
         streak.sendings += 1;

@@ -1,28 +1,30 @@
 //! The request journal: a capped log per account.
 
 mod entry;
-pub mod mask;
-mod sent;
+mod mask;
+mod request;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 pub use self::entry::{Entry, Outcome};
-pub use self::sent::Sent;
-use super::Sandbox;
-use super::meter::Share;
-use crate::kit::limits::{JOURNAL_BYTES, JOURNAL_BYTES_OVERALL, JOURNAL_ENTRIES, JOURNAL_ENTRIES_OVERALL};
+pub use self::mask::Mask;
+pub use self::request::RecordedRequest;
+use super::Engine;
+use super::gauge::Usage;
+use crate::limits::{JOURNAL_BYTES, JOURNAL_BYTES_OVERALL, JOURNAL_ENTRIES, JOURNAL_ENTRIES_OVERALL};
 
+/// One account's latest requests, masked, for tests and the console to look at.
 pub struct Journal {
     /// In order of arrival, which is also the order of their ids.
     entries: VecDeque<Entry>,
     pub dropped: u64,
-    count: Share,
-    bytes: Share,
+    count: Usage,
+    bytes: Usage,
 }
 
 impl Journal {
-    pub(super) fn new(count: Share, bytes: Share) -> Journal {
+    pub(super) fn new(count: Usage, bytes: Usage) -> Journal {
         Journal { entries: VecDeque::new(), dropped: 0, count, bytes }
     }
 
@@ -80,7 +82,7 @@ impl Journal {
     }
 }
 
-impl Sandbox {
+impl Engine {
     /// How many requests are waiting for their body or for a fault to end.
     pub fn requests_under_way(&self) -> usize {
         let pending = |journal: &Journal| {
@@ -93,8 +95,8 @@ impl Sandbox {
     /// pushes out only itself. It frees a tenth at a time, which keeps the scan of accounts rare.
     pub(super) fn trim_journals(&self) {
         let over = |tenths: usize| {
-            self.common.journal_entries.total() > JOURNAL_ENTRIES_OVERALL / 10 * tenths
-                || self.common.journal_bytes.total() > JOURNAL_BYTES_OVERALL / 10 * tenths
+            self.shared.journal_entries.total() > JOURNAL_ENTRIES_OVERALL / 10 * tenths
+                || self.shared.journal_bytes.total() > JOURNAL_BYTES_OVERALL / 10 * tenths
         };
         let Some(_trimming) = over(10).then(|| self.trimming.try_lock()).flatten() else { return };
         let mut accounts = self.accounts_and_anonymous();

@@ -9,11 +9,11 @@ pub struct Peer {
     /// When it was accepted, by [`crate::sandbox::clock::uptime`].
     pub opened: Duration,
     pub secure: bool,
-    pub line: Weak<dyn Line>,
+    pub socket: Weak<dyn PeerSocket>,
 }
 
 /// A connection's socket.
-pub trait Line: Send + Sync {
+pub trait PeerSocket: Send + Sync {
     /// Whether the client has yet to hang up.
     fn is_open(&self) -> bool;
 }

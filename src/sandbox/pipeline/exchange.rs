@@ -10,25 +10,26 @@ use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
 
 use super::authenticate::authenticate;
-use super::{Answer, Caller, Route};
-use crate::kit::call::Mode;
-use crate::kit::headers;
-use crate::kit::ids::Stream;
-use crate::kit::limits::MIB;
-use crate::kit::operation::Access;
-use crate::kit::refusal::{ErrorKind, Failure, Refusal, own_error};
-use crate::sandbox::Sandbox;
+use super::{Caller, Reply, Route};
+use crate::contract::{Mode, Reason, Refusal, own_error};
+use crate::limits::MIB;
+use crate::sandbox::Engine;
 use crate::sandbox::account::Account;
 use crate::sandbox::clock::uptime;
-use crate::sandbox::journal::{Entry, Outcome, Sent};
-use crate::sandbox::threads::aside;
+use crate::sandbox::journal::{Entry, Outcome, RecordedRequest};
+use crate::sandbox::threads::blocking;
+use crate::values::headers;
+use crate::values::ids::Stream;
 
+/// One request and its response, from arrival to the journal. [`Engine::serve`] holds it, and each
+/// step of the pipeline is one of its methods.
 pub struct Exchange<'a> {
-    pub(super) sandbox: &'a Sandbox,
+    pub(super) engine: &'a Engine,
     pub(super) route: &'a Route<'a>,
     pub(super) request: &'a Parts,
     pub(super) caller: Caller<'a>,
     pub(super) account: Arc<Account>,
+    /// The account's epoch on arrival.
     pub(super) epoch: u64,
     /// It goes to the journal at the end, and a copy goes ahead of it before any wait.
     pub(super) entry: Entry,
@@ -39,6 +40,7 @@ pub struct Exchange<'a> {
     pub(super) arrived: Duration,
     /// Whether its body, its account's records or the account that it searches are large.
     pub(super) is_slow: bool,
+    /// It waits here, because a route that is not served is refused first.
     pub(super) bad_key: Option<Refusal>,
     /// The journal's id for the request that first used this one's idempotency key, with another payload.
     pub(super) key_first_used_by: Option<u64>,
@@ -47,42 +49,40 @@ pub struct Exchange<'a> {
 impl<'a> Exchange<'a> {
     /// Authenticates a request and gives it its place in the journal, before its body has been read.
     pub async fn arrive(
-        sandbox: &'a Sandbox,
+        engine: &'a Engine,
         route: &'a Route<'a>,
         request: &'a Parts,
         caller: Caller<'a>,
     ) -> Exchange<'a> {
         let access = route.access(&request.headers);
         let (account, mode, bad_key) =
-            match route.provider.map(|one| authenticate(sandbox, one, access, route, request)) {
+            match route.provider.map(|one| authenticate(engine, one, access, route, request)) {
                 Some(Ok((account, mode))) => (account, mode, None),
-                refused => (sandbox.anonymous.clone(), Mode::Test, refused.and_then(Result::err)),
+                refused => (engine.anonymous.clone(), Mode::Test, refused.and_then(Result::err)),
             };
-        let key = route.provider.and_then(|one| headers::find(&request.headers, &one.replay.header));
+        let key = route.provider.and_then(|one| headers::find(&request.headers, &one.idempotency.header));
         let started = uptime();
 
         account.until_free().await;
         let mut state = account.lock();
         state.requests = state.requests.wrapping_add(1);
-        let lends = route.provider.is_some_and(|provider| provider.borrows.is_some());
-        state.world.secret_key_used |= lends && access == Access::Secret;
         let entry = Entry {
-            id: sandbox.common.last_entry_id.fetch_add(1, Ordering::Relaxed) + 1,
-            provider: route.provider,
-            operation: route.operation,
+            id: engine.shared.last_entry_id.fetch_add(1, Ordering::Relaxed) + 1,
+            provider: route.provider.cloned(),
+            operation: route.operation.cloned(),
             mode,
             at: state.world.clock.now(),
             started,
             duration: Duration::ZERO,
             method: request.method.clone(),
-            sent: Sent::default(),
+            request: RecordedRequest::default(),
             fingerprint: None,
-            request: state.world.ids.nth(Stream::Requests, state.requests),
+            random: state.world.ids.nth(Stream::Requests, state.requests),
             fault: None,
             committed: false,
             replayed: false,
             outcome: Outcome::Pending,
-            answer: None,
+            reply: None,
         };
         // An account that was retired a moment ago is in no epoch that can write.
         let (epoch, arrived) =
@@ -91,7 +91,7 @@ impl<'a> Exchange<'a> {
         let is_slow = must_scan || state.world.has_large_records;
         drop(state);
         Exchange {
-            sandbox,
+            engine,
             route,
             request,
             caller,
@@ -119,41 +119,34 @@ impl<'a> Exchange<'a> {
     async fn slow_step<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
         let account = self.account.clone();
         let _turn = account.turn().await;
-        let _permit = account.common.slow_requests.acquire().await;
-        aside(|| step(self))
+        let _permit = account.shared.slow_requests.acquire().await;
+        blocking(|| step(self))
     }
 
-    pub fn refusal(&self, refusal: &Refusal) -> Answer {
+    /// Wraps a refusal in its provider's envelope.
+    pub fn reply_to(&self, refusal: &Refusal) -> Reply {
         let body = match self.route.provider {
-            Some(provider) => {
-                (provider.errors.envelope)(refusal, &self.entry.request_id().unwrap_or_default())
-            }
-            None => own_error(refusal.kind.code, &refusal.message),
+            Some(provider) => provider.envelope(refusal, &self.entry.request_id().unwrap_or_default()),
+            None => own_error(&refusal.code, &refusal.message),
         };
-        Answer::new(refusal.kind.status, body).because(&refusal.why)
+        Reply::new(refusal.status, body).because(&refusal.why, self.engine.mask())
     }
 
-    pub(super) fn failure(&self, failure: Failure, why: String) -> Answer {
-        self.refusal(&match self.route.provider {
-            Some(provider) => provider.refuse(failure, why),
-            None => ErrorKind::new(404, "not_found", "").saying(why),
-        })
+    pub fn refuse(&self, reason: Reason, why: &str) -> Reply {
+        self.reply_to(&self.route.refuse(reason, why))
     }
 
-    pub fn outage(&self) -> Answer {
-        self.failure(Failure::Outage(500), "the reply was cut short by a fault".to_owned())
-    }
-
-    pub fn reply(&mut self, answer: Answer, outcome: Outcome) -> Response<Bytes> {
-        let mut response = Response::new(answer.body.clone());
+    /// Ends the exchange.
+    pub fn respond(&mut self, reply: Reply, outcome: Outcome) -> Response<Bytes> {
+        let mut response = Response::new(reply.body.clone());
         *response.status_mut() =
-            StatusCode::from_u16(answer.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        *response.headers_mut() = answer.headers(&self.entry);
-        if answer.status == 405 {
+            StatusCode::from_u16(reply.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        *response.headers_mut() = reply.headers(&self.entry);
+        if reply.status == 405 {
             let allowed = HeaderValue::try_from(self.route.allowed().join(", "));
             response.headers_mut().extend(allowed.map(|methods| (ALLOW, methods)));
         }
-        self.entry.answer = Some(answer);
+        self.entry.reply = Some(reply);
         self.finish(outcome);
         response
     }

@@ -3,20 +3,20 @@
 use hyper::header::HeaderName;
 
 use super::exchange::Exchange;
-use crate::kit::headers;
-use crate::kit::operation::Access;
+use crate::contract::Access;
 use crate::sandbox::Happening;
-use crate::sandbox::account::State;
-use crate::sandbox::audit::Seen;
+use crate::sandbox::account::AccountState;
+use crate::sandbox::audit::Observation;
 use crate::sandbox::clock::uptime;
-use crate::sandbox::journal::{Entry, Outcome, Sent};
+use crate::sandbox::journal::{Entry, Outcome, RecordedRequest};
+use crate::values::headers;
 
 static AUDIT: HeaderName = HeaderName::from_static("sandbox-audit");
 
 impl Exchange<'_> {
     /// Shows the request in the journal while its body is on its way.
     pub fn await_body(&mut self) {
-        self.entry.sent = Sent::new(self.request, None);
+        self.entry.request = RecordedRequest::new(self.request, None, self.engine.mask());
         self.journal(&mut self.account.lock(), self.entry.clone());
         self.in_journal = true;
     }
@@ -26,12 +26,12 @@ impl Exchange<'_> {
         let mut state = self.account.lock();
         self.journal(&mut state, self.entry.clone());
         self.in_journal = true;
-        if let Some(seen) = self.seen(&state) {
+        if let Some(seen) = self.observation(&state) {
             state.audit.doubt(&seen);
         }
     }
 
-    fn journal(&self, state: &mut State, entry: Entry) {
+    fn journal(&self, state: &mut AccountState, entry: Entry) {
         if self.in_journal {
             state.journal.update(entry);
         } else if state.epoch == self.epoch {
@@ -42,26 +42,26 @@ impl Exchange<'_> {
     pub fn finish(&mut self, outcome: Outcome) {
         self.entry.outcome = outcome;
         self.entry.duration = uptime().saturating_sub(self.entry.started);
-        self.sandbox.config().tell(&self.account.name, Happening::Request(&self.entry));
+        self.engine.config().tell(&self.account.name, Happening::Request(&self.entry));
         let mut state = self.account.lock();
-        if let Some(seen) = self.seen(&state) {
-            let State { audit, journal, .. } = &mut *state;
+        if let Some(seen) = self.observation(&state) {
+            let AccountState { audit, journal, .. } = &mut *state;
             audit.observe(&seen, self.key_first_used_by.map(|id| journal.get(id)));
         }
-        let entry = self.entry.take();
+        let entry = self.entry.take(self.engine.mask());
         self.journal(&mut state, entry);
         drop(state);
-        self.sandbox.trim_journals();
+        self.engine.trim_journals();
     }
 
     /// The request as the audit sees it, unless the audit is to leave it alone.
-    fn seen(&self, state: &State) -> Option<Seen<'_>> {
+    fn observation(&self, state: &AccountState) -> Option<Observation<'_>> {
         let (provider, operation) = self.route.provider.zip(self.route.operation)?;
         let audited = state.epoch == self.epoch
             && !self.account.name.is_empty()
             && operation.access != Access::Link
             && headers::find(&self.request.headers, &AUDIT).is_none_or(|value| value != "off");
-        audited.then(|| Seen {
+        audited.then(|| Observation {
             account: &self.account.name,
             provider,
             operation,

@@ -6,26 +6,26 @@ use std::time::{Duration, Instant};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
+use super::destination::Destination;
 use super::send::post;
-use super::target::Target;
-use crate::kit::outbox::{Delivery, Endpoint, Outbox, Status};
-use crate::kit::provider::Provider;
-use crate::kit::time::Time;
-use crate::sandbox::account::{Account, State};
+use crate::contract::{Delivery, DeliveryStatus, Endpoint, Outbox, Provider};
+use crate::sandbox::account::{Account, AccountState};
 use crate::sandbox::audit::{Evidence, Finding, Rule, hash};
-use crate::sandbox::journal::mask;
-use crate::sandbox::{Config, Happening};
+use crate::sandbox::{Happening, Shared};
+use crate::values::time::Time;
 
 /// The most that a snapshot's delivery may have.
 const MOST_ATTEMPTS: u32 = 1_000;
 
+/// A delivery that is due, with all that sending it needs, so that no lock is held meanwhile.
 pub struct Attempt {
-    pub provider: &'static Provider,
+    pub provider: Arc<Provider>,
     pub endpoint: Endpoint,
     pub delivery: Delivery,
 }
 
-pub struct Finished {
+/// An attempt that has ended, and has yet to be recorded in its account.
+pub struct FinishedAttempt {
     attempt: Attempt,
     /// The receiver's status, or why there was none.
     answer: Result<u16, String>,
@@ -33,7 +33,7 @@ pub struct Finished {
 }
 
 /// What observers are told of an attempt.
-pub struct Attempted<'a> {
+pub struct AttemptReport<'a> {
     /// As it stands after the attempt.
     pub delivery: &'a Delivery,
     /// Its URL, masked and without the query, which often holds a token.
@@ -44,18 +44,18 @@ pub struct Attempted<'a> {
 }
 
 impl Attempt {
-    pub async fn send(self, account: Arc<Account>) -> Finished {
-        let _turn = account.common.deliveries.acquire().await;
+    pub async fn send(self, account: Arc<Account>) -> FinishedAttempt {
+        let _turn = account.shared.deliveries.acquire().await;
         let (webhooks, started) = (&self.provider.webhooks, Instant::now());
         let secret = match self.endpoint.bad_signature {
             true => STANDARD.encode(format!("not {}", self.endpoint.secret)),
             false => self.endpoint.secret.clone(),
         };
         // Real time, because the receiver checks the signature's age against its own.
-        let headers = (webhooks.sign)(&self.delivery, &secret, Time::now().unix_seconds());
-        let answer = match Target::check(&self.endpoint.url, &account.common.config.webhook_allow) {
-            Ok(target) => {
-                match tokio::time::timeout(webhooks.timeout, post(&target, headers, &self.delivery.body))
+        let headers = webhooks.signer.sign(&self.delivery, &secret, Time::now().unix_seconds());
+        let answer = match Destination::check(&self.endpoint.url, &account.shared.config.webhook_allow) {
+            Ok(destination) => {
+                match tokio::time::timeout(webhooks.timeout, post(&destination, headers, &self.delivery.body))
                     .await
                 {
                     Ok(answered) => answered.map_err(|error| error.to_string()),
@@ -64,13 +64,14 @@ impl Attempt {
             }
             Err(rule) => Err(format!("the URL {rule}")),
         };
-        Finished { attempt: self, answer, duration: started.elapsed() }
+        FinishedAttempt { attempt: self, answer, duration: started.elapsed() }
     }
 }
 
-impl Finished {
-    pub fn record(self, state: &mut State, now: Time, config: &Config) {
-        let Finished { attempt: Attempt { provider, endpoint, mut delivery }, answer, duration } = self;
+impl FinishedAttempt {
+    pub(in crate::sandbox) fn record(self, state: &mut AccountState, now: Time, shared: &Shared) {
+        let FinishedAttempt { attempt: Attempt { provider, endpoint, mut delivery }, answer, duration } =
+            self;
         // Waits count from when the attempt was due, so one long advance fires every retry within it.
         let due = delivery.next_attempt_at.unwrap_or(now).min(now);
         let retry_at =
@@ -84,33 +85,33 @@ impl Finished {
         };
         (delivery.status, delivery.next_attempt_at, delivery.delivered_at) =
             match (&delivery.last_error, retry_at) {
-                (None, _) => (Status::Succeeded, None, Some(now)),
-                (Some(_), Some(_)) => (Status::Pending, retry_at, None),
-                (Some(_), None) => (Status::DeadLettered, None, None),
+                (None, _) => (DeliveryStatus::Succeeded, None, Some(now)),
+                (Some(_), Some(_)) => (DeliveryStatus::Pending, retry_at, None),
+                (Some(_), None) => (DeliveryStatus::DeadLettered, None, None),
             };
         store(&delivery, delivery.next_attempt_at.unwrap_or(due), &mut state.world.outbox);
 
-        let url = mask::string(delivery.url.split('?').next().unwrap_or_default().as_bytes());
+        let url = shared.mask.string(delivery.url.split('?').next().unwrap_or_default().as_bytes());
         let attempted =
-            Attempted { delivery: &delivery, url, duration, bad_signature: endpoint.bad_signature };
-        config.tell(&state.world.name, Happening::Webhook(&attempted));
-        if endpoint.bad_signature && delivery.status == Status::Succeeded {
+            AttemptReport { delivery: &delivery, url, duration, bad_signature: endpoint.bad_signature };
+        shared.config.tell(&state.world.name, Happening::Webhook(&attempted));
+        if endpoint.bad_signature && delivery.status == DeliveryStatus::Succeeded {
             let Delivery { id, event, url, last_response_status: status, .. } = delivery;
             let message = format!("{url} accepted a {event} event whose signature was wrong.");
             let evidence = Evidence {
                 id: None,
                 request_id: id,
-                method: "POST",
+                method: "POST".to_owned(),
                 path: url,
                 status,
                 idempotency_key: None,
                 at: now,
             };
-            let owner = (&*state.world.name, provider.name);
             state.audit.raise(Finding::new(
                 Rule::WebhookSignatureIgnored,
                 hash(&endpoint.id),
-                owner,
+                &state.world.name,
+                &provider,
                 message,
                 vec![evidence],
             ));
@@ -123,7 +124,7 @@ fn store(attempted: &Delivery, holds_until: Time, outbox: &mut Outbox) {
     let mut from_it_on = outbox.deliveries_mut().skip_while(|one| !(one.in_flight && one.id == attempted.id));
     from_it_on.next().into_iter().for_each(|logged| *logged = attempted.clone());
     let waits_for_it = |one: &&mut Delivery| {
-        one.status == Status::Pending
+        one.status == DeliveryStatus::Pending
             && one.endpoint == attempted.endpoint
             && one.subject.is_some()
             && one.subject == attempted.subject

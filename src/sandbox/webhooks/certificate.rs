@@ -2,7 +2,7 @@
 //!
 //! Only certificates that the user has named as trusted are read here.
 
-use crate::kit::time::Time;
+use crate::values::time::Time;
 
 /// The fields of a certificate, each a whole DER element.
 pub struct Certificate<'a> {

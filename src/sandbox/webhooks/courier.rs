@@ -10,15 +10,14 @@ use std::time::{Duration, Instant};
 use tokio::sync::Notify;
 use tokio::task::{AbortHandle, JoinSet};
 
-use super::attempt::{Attempt, Finished};
-use crate::kit::outbox::{Endpoint, Outbox, Status};
-use crate::kit::time::Time;
-use crate::providers;
-use crate::sandbox::account::{Account, State};
+use super::attempt::{Attempt, FinishedAttempt};
+use crate::contract::{DeliveryStatus, Endpoint, Outbox, Providers};
+use crate::sandbox::account::{Account, AccountState};
+use crate::values::time::Time;
 
 const LONGEST_SLEEP: Duration = Duration::from_secs(3600);
 
-/// Dropping this cancels the task and every attempt that it has under way.
+/// Sends an account's webhooks while it has an endpoint. Dropping this cancels the task and every attempt that it has under way.
 pub struct Courier {
     alarm: Arc<Notify>,
     task: AbortHandle,
@@ -45,7 +44,7 @@ impl Drop for Courier {
 
 async fn run(account: Arc<Account>, epoch: u64, alarm: Arc<Notify>) {
     let mut under_way = JoinSet::new();
-    let mut finished: Option<Finished> = None;
+    let mut finished: Option<FinishedAttempt> = None;
     loop {
         account.until_free().await;
         let sleep = {
@@ -55,9 +54,9 @@ async fn run(account: Arc<Account>, epoch: u64, alarm: Arc<Notify>) {
             }
             let now = state.world.catch_up();
             if let Some(attempt) = finished.take() {
-                attempt.record(&mut state, now, &account.common.config);
+                attempt.record(&mut state, now, &account.shared);
             }
-            for attempt in start_due(&mut state.world.outbox, now) {
+            for attempt in start_due(&mut state.world.outbox, now, &account.shared.config.providers) {
                 under_way.spawn(attempt.send(account.clone()));
             }
             time_to_next(&state, now)
@@ -71,7 +70,7 @@ async fn run(account: Arc<Account>, epoch: u64, alarm: Arc<Notify>) {
 }
 
 /// Marks the next due delivery of each idle endpoint as in flight.
-fn start_due(outbox: &mut Outbox, now: Time) -> Vec<Attempt> {
+fn start_due(outbox: &mut Outbox, now: Time, providers: &Providers) -> Vec<Attempt> {
     let is_busy = |endpoint: &&Endpoint| {
         outbox.deliveries().iter().any(|one| one.in_flight && one.endpoint == endpoint.id)
     };
@@ -81,7 +80,7 @@ fn start_due(outbox: &mut Outbox, now: Time) -> Vec<Attempt> {
     let start = |endpoint: Endpoint| {
         let mut waiting = outbox
             .deliveries_mut()
-            .filter(|one| one.status == Status::Pending && one.endpoint == endpoint.id);
+            .filter(|one| one.status == DeliveryStatus::Pending && one.endpoint == endpoint.id);
         // An event does not overtake one about the same subject, even while that awaits its retry.
         let mut subjects = HashSet::new();
         let delivery = waiting.find(|one| {
@@ -92,7 +91,7 @@ fn start_due(outbox: &mut Outbox, now: Time) -> Vec<Attempt> {
         })?;
         (delivery.in_flight, delivery.held_until) = (true, None);
         Some(Attempt {
-            provider: providers::named(endpoint.provider).ok()?,
+            provider: providers.named(&endpoint.provider).ok()?.clone(),
             delivery: delivery.clone(),
             endpoint,
         })
@@ -101,8 +100,9 @@ fn start_due(outbox: &mut Outbox, now: Time) -> Vec<Attempt> {
 }
 
 /// How long until something falls due by itself. What is due already waits for a busy endpoint.
-fn time_to_next(state: &State, now: Time) -> Duration {
-    let waiting = || state.world.outbox.deliveries().iter().filter(|one| one.status == Status::Pending);
+fn time_to_next(state: &AccountState, now: Time) -> Duration {
+    let waiting =
+        || state.world.outbox.deliveries().iter().filter(|one| one.status == DeliveryStatus::Pending);
     let retries = waiting().filter_map(|one| one.next_attempt_at).filter(|at| *at > now);
     let by_clock =
         retries.chain(state.world.next_deadline()).min().and_then(|at| state.world.clock.wait_until(at));

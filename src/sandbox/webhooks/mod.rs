@@ -3,35 +3,32 @@
 mod attempt;
 mod certificate;
 mod courier;
+mod destination;
 mod send;
-mod target;
 mod trust;
 
 use std::sync::atomic::Ordering;
 
-use serde_json::Value;
-
-pub use self::attempt::Attempted;
+pub use self::attempt::AttemptReport;
 pub(super) use self::courier::Courier;
-use self::target::Target;
-pub use self::target::loopback_addresses;
-use super::Sandbox;
+use self::destination::Destination;
+pub use self::destination::loopback_addresses;
+pub use self::trust::tls_provider;
 use super::world::World;
-use crate::kit::call::Mode;
-use crate::kit::json::Fields;
-use crate::kit::limits::WEBHOOK_ENDPOINTS;
-use crate::kit::outbox::Endpoint;
-use crate::kit::violation::Violation;
-use crate::providers;
+use super::{Config, Engine};
+use crate::contract::{Endpoint, Mode};
+use crate::limits::WEBHOOK_ENDPOINTS;
+use crate::values::json::Json;
+use crate::values::violation::Violation;
 
 /// Adds the endpoint that `fields` describe. They have passed the `Webhook` schema.
-pub fn register(world: &mut World, fields: &Value, allowed_hosts: &[String]) -> Result<Endpoint, Violation> {
-    let provider = providers::named(fields.text("provider").unwrap_or_default());
+pub fn register(world: &mut World, fields: &Json, config: &Config) -> Result<Endpoint, Violation> {
+    let provider = config.providers.named(fields.text("provider").unwrap_or_default());
     let provider = provider.map_err(|rule| Violation::new("/provider", rule))?;
     let url = fields.text("url").unwrap_or_default();
-    Target::check(url, allowed_hosts).map_err(|rule| Violation::new("/url", rule))?;
-    if let Some(rule) = fields.text("secret").and_then(provider.webhooks.check_secret) {
-        return Err(Violation::new("/secret", rule));
+    Destination::check(url, &config.webhook_allow).map_err(|rule| Violation::new("/url", rule))?;
+    if let Some(secret) = fields.text("secret") {
+        provider.webhooks.signer.check_secret(secret).map_err(|rule| Violation::new("/secret", rule))?;
     }
     if fields.text("id").is_some_and(|id| world.outbox.endpoint(id).is_some()) {
         return Err(Violation::new("/id", "is taken by another endpoint"));
@@ -47,10 +44,10 @@ pub fn register(world: &mut World, fields: &Value, allowed_hosts: &[String]) -> 
     let id = given("id").or_else(|| new_ids.find(|id| world.outbox.endpoint(id).is_none()));
     let endpoint = Endpoint {
         id: id.unwrap_or_default(),
-        provider: provider.name,
+        provider: provider.name.clone(),
         mode: Mode::named(fields.text("mode")),
         url: url.to_owned(),
-        secret: given("secret").unwrap_or_else(|| (provider.webhooks.new_secret)(world.ids.draw())),
+        secret: given("secret").unwrap_or_else(|| provider.webhooks.signer.new_secret(world.ids.draw())),
         duplicate: fields.flag("duplicate"),
         out_of_order: fields.flag("out_of_order"),
         bad_signature: fields.flag("bad_signature"),
@@ -59,11 +56,11 @@ pub fn register(world: &mut World, fields: &Value, allowed_hosts: &[String]) -> 
     Ok(endpoint)
 }
 
-impl Sandbox {
+impl Engine {
     /// How many deliveries are unsent, or were when their account was reset.
     pub fn unsent_webhooks(&self) -> usize {
         let standing: usize =
             self.accounts().iter().map(|account| account.lock_unbuilt().world.outbox.unsent()).sum();
-        standing + self.common.cancelled_webhooks.load(Ordering::Relaxed)
+        standing + self.shared.cancelled_webhooks.load(Ordering::Relaxed)
     }
 }

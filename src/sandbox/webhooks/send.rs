@@ -12,18 +12,22 @@ use percent_encoding::{CONTROLS, utf8_percent_encode};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 
-use super::target::Target;
+use super::destination::Destination;
 use super::trust;
 
-type Failure = Box<dyn Error + Send + Sync>;
+type SendError = Box<dyn Error + Send + Sync>;
 
 /// Returns the receiver's status. Its body is not read.
-pub async fn post(target: &Target, headers: Vec<(&'static str, String)>, body: &str) -> Result<u16, Failure> {
+pub async fn post(
+    destination: &Destination,
+    headers: Vec<(&'static str, String)>,
+    body: &str,
+) -> Result<u16, SendError> {
     // A URL may go straight from its host to its query, but a request may not.
-    let query = target.uri.query().map_or_else(String::new, |query| format!("?{query}"));
-    let path = format!("{}{query}", target.uri.path());
+    let query = destination.uri.query().map_or_else(String::new, |query| format!("?{query}"));
+    let path = format!("{}{query}", destination.uri.path());
     let mut request = Request::post(utf8_percent_encode(&path, CONTROLS).to_string())
-        .header(HOST, target.uri.authority().map_or("", |authority| authority.as_str()))
+        .header(HOST, destination.uri.authority().map_or("", |authority| authority.as_str()))
         .header(USER_AGENT, concat!("paydouble/", env!("CARGO_PKG_VERSION")))
         .header(CONNECTION, "close")
         .header(CONTENT_TYPE, "application/json");
@@ -33,13 +37,13 @@ pub async fn post(target: &Target, headers: Vec<(&'static str, String)>, body: &
     let request = request.body(Full::new(Bytes::copy_from_slice(body.as_bytes())))?;
 
     let local: Vec<SocketAddr> =
-        target.loopback.iter().map(|address| (*address, target.port).into()).collect();
+        destination.loopback.iter().map(|address| (*address, destination.port).into()).collect();
     let stream = match local.as_slice() {
-        [] => TcpStream::connect((target.host.as_str(), target.port)).await?,
+        [] => TcpStream::connect((destination.host.as_str(), destination.port)).await?,
         addresses => TcpStream::connect(addresses).await?,
     };
-    if target.secure {
-        exchange(trust::connect(&target.host, stream).await?, request).await
+    if destination.secure {
+        exchange(trust::connect(&destination.host, stream).await?, request).await
     } else {
         exchange(stream, request).await
     }
@@ -48,7 +52,7 @@ pub async fn post(target: &Target, headers: Vec<(&'static str, String)>, body: &
 async fn exchange(
     stream: impl AsyncRead + AsyncWrite + Unpin,
     request: Request<Full<Bytes>>,
-) -> Result<u16, Failure> {
+) -> Result<u16, SendError> {
     let mut client = hyper::client::conn::http1::Builder::new();
     let (mut sender, connection) = client.title_case_headers(true).handshake(TokioIo::new(stream)).await?;
     let mut response = std::pin::pin!(sender.send_request(request));

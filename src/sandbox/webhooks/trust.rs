@@ -8,7 +8,7 @@ use tokio_rustls::TlsConnector;
 use tokio_rustls::client::TlsStream;
 use tokio_rustls::rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use tokio_rustls::rustls::client::{WebPkiServerVerifier, verify_server_name};
-use tokio_rustls::rustls::crypto::verify_tls13_signature_with_raw_key;
+use tokio_rustls::rustls::crypto::{CryptoProvider, ring, verify_tls13_signature_with_raw_key};
 use tokio_rustls::rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use tokio_rustls::rustls::server::ParsedCertificate;
 use tokio_rustls::rustls::{
@@ -16,8 +16,7 @@ use tokio_rustls::rustls::{
 };
 
 use super::certificate::Certificate;
-use crate::kit::sign::tls_provider;
-use crate::kit::time::Time;
+use crate::values::time::Time;
 
 static TRUSTED: LazyLock<CertificateResult> = LazyLock::new(rustls_native_certs::load_native_certs);
 
@@ -34,6 +33,13 @@ static CONNECTOR: LazyLock<Result<TlsConnector, String>> = LazyLock::new(|| {
     )
     .into())
 });
+
+/// rustls marks this as deprecated for lacking post-quantum key exchange. Local test traffic does
+/// not need that, and ring builds in seconds where the alternative takes minutes.
+#[allow(deprecated)]
+pub fn tls_provider() -> Arc<CryptoProvider> {
+    Arc::new(ring::default_provider())
+}
 
 fn not_trusted() -> String {
     let unread = TRUSTED.errors.first().map_or_else(String::new, |error| format!(" ({error})"));

@@ -21,6 +21,8 @@ const ACCOUNTS: [&str; 9] = [
 ];
 const TEXTS: [&str; 7] = ["plain", "İẞΣ", "\u{1}\"\\\n", "😀\u{2028}\u{feff}", "a b", "\u{85}\u{a0}", "4242"];
 const KEYS: [&str; 5] = ["one", "two words", "é\"\\", "$serde_json::private::Number", "4242424242424242"];
+/// A `Value` cannot hold these, so they stand in one as text until it is written.
+const NUMBERS: &str = "1.50, -0, 1E200, 123456789012345678901234567890";
 const CARDS: [&str; 3] = ["4242424242424242", "4111111111111111", "378282246310005"];
 
 #[derive(Clone, Debug)]
@@ -102,7 +104,9 @@ impl Traffic {
             self.made_by(maker.iter().find(|(user, _)| *user == kind).map_or(0, |(_, maker)| *maker));
         let (client, method, path, body) = self.request(kind, &id);
         let key = self.dice.choice(KEYS).filter(|_| client == "live" || self.dice.u8(..4) == 0);
-        let body = body.as_str().map_or_else(|| body.to_string(), str::to_owned);
+        let body = body
+            .as_str()
+            .map_or_else(|| body.to_string().replace(&format!("{NUMBERS:?}"), NUMBERS), str::to_owned);
         Step { kind, client, account, method, path, key, body }
     }
 
@@ -133,7 +137,7 @@ impl Traffic {
         let dice = &mut self.dice;
         let (text, token, none) = (dice.choice(TEXTS).unwrap(), dice.choice(token).unwrap(), json!(""));
         let email = format!("{}{}@example.com", dice.choice(["a", "İẞΣ", "\u{1}"]).unwrap(), dice.u8(..9));
-        let metadata: Value = serde_json::from_str(&format!(r#"{{{}: [1.50, -0, 1E400, {{"": null}}]}}"#, json!(text))).unwrap();
+        let metadata = json!({text: [NUMBERS, {"": null}]});
         let mut personal = individual()["personalInformation"].take();
         personal["taxIdentificationNumber"] = dice.choice(["078051120", "078051121", text]).into();
         let review = json!({"status": dice.choice(["pending", "approved", "rejected"]), "reason": text});

@@ -2,24 +2,21 @@
 
 use std::ops::Range;
 
-use super::Secret;
-use crate::kit::json::string_length;
-use crate::kit::secrets::is_secret_name;
+use super::{Mask, Secret};
+use crate::values::json::string_length;
 
-/// Fields that hold a file, unless they hold its name or its address.
-const UPLOADS: [&str; 7] = ["file", "image", "image_url", "image_front", "image_back", "selfie", "photo"];
 /// A longer run of base64 is taken for a file.
 const LONGEST_TOKEN: usize = 200;
 
 /// What to hide after the `:` or `=` at `mark`.
-pub fn value_after(text: &[u8], mark: usize) -> Option<Secret> {
+pub fn value_after(text: &[u8], mark: usize, mask: &Mask) -> Option<Secret> {
     let words = before_closers(&text[..mark]);
     let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-".contains(byte);
     let name = &words[words.len() - words.iter().rev().take_while(is_in_name).count()..];
     let rest = &text[mark + 1..];
     // This is how Node writes a file's bytes as JSON.
     let is_buffer = name == b"data" && words.ends_with(br#""Buffer","data"#);
-    if is_secret_name(name) || is_buffer {
+    if mask.names.contains(name) || is_buffer {
         return value(text, mark);
     }
     if name == b"data" && text[mark] == b':' {
@@ -34,7 +31,7 @@ pub fn value_after(text: &[u8], mark: usize) -> Option<Secret> {
     {
         return Some((until(text, mark, b"\r\n\\").end..text.len()).into());
     }
-    let is_upload = UPLOADS.iter().any(|upload| name.eq_ignore_ascii_case(upload.as_bytes()));
+    let is_upload = mask.uploads.iter().any(|upload| name.eq_ignore_ascii_case(upload.as_bytes()));
     is_upload
         .then(|| value(text, mark))?
         .filter(|value| !value.is_bare && is_content(&text[value.at.clone()]))

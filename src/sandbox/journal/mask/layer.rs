@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+/// What some escaped text says.
 pub struct Layer {
     pub text: Vec<u8>,
     /// Where in the original each byte starts, and then where the last one ends.

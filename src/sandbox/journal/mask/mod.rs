@@ -11,14 +11,29 @@ mod numbers;
 use std::ops::Range;
 
 use self::layer::Layer;
-use crate::kit::secrets::is_secret_name;
+use crate::contract::Providers;
 use crate::sandbox::keys;
+use crate::values::secrets::SecretNames;
 
 pub const HIDDEN: &str = "***";
 /// How many times over text may have been escaped.
 const LAYERS: usize = 4;
 /// Enough past a cut to see the whole of a card number that it would split.
 const OVERLAP: usize = 256;
+
+/// Fields that hold a file at any provider, unless they hold its name or its address.
+const USUAL_UPLOADS: [&str; 3] = ["image", "selfie", "photo"];
+/// What the secret of a webhook endpoint starts with, unless its provider has another form.
+const WEBHOOK_SECRET: &str = "whsec_";
+
+/// Replaces secrets with `***`. A sandbox has one, which knows what all its providers have declared.
+pub struct Mask {
+    pub names: SecretNames,
+    uploads: Vec<String>,
+    /// What keys and other secrets start with.
+    prefixes: Vec<String>,
+    providers: Providers,
+}
 
 /// A stretch of text that is a secret.
 struct Secret {
@@ -33,87 +48,120 @@ impl From<Range<usize>> for Secret {
     }
 }
 
-/// Appends a header's value. Of a credential, only the scheme and the key's prefix remain.
-pub fn header(name: &str, value: &[u8], out: &mut Vec<u8>) {
-    if matches!(
-        name,
-        "host" | "accept" | "accept-encoding" | "connection" | "content-length" | "content-type"
-    ) {
-        return out.extend_from_slice(value);
-    }
-    let credential = matches!(name, "authorization" | "proxy-authorization" | "cookie")
-        || name.ends_with("-token")
-        || name.ends_with("-key") && !name.ends_with("idempotency-key")
-        || is_secret_name(name.as_bytes());
-    if !credential {
-        return text(value, out);
-    }
-    let value = std::str::from_utf8(value).unwrap_or_default();
-    let key = ["Bearer ", "Basic "].iter().find_map(|scheme| value.strip_prefix(scheme)).unwrap_or(value);
-    let tail = keys::split(key).map_or(key, |(tail, _)| tail);
-    out.extend_from_slice(&value.as_bytes()[..value.len() - tail.len()]);
-    out.extend_from_slice(HIDDEN.as_bytes());
-}
-
-pub fn string(input: &[u8]) -> String {
-    string_up_to(input.len(), input)
-}
-
-pub fn string_up_to(most: usize, input: &[u8]) -> String {
-    let mut masked = Vec::with_capacity(input.len().min(most));
-    text_up_to(most, input, &mut masked);
-    String::from_utf8_lossy(&masked).into_owned()
-}
-
-/// Appends `input`, less the values of secret fields, card numbers, uploads and real-looking keys.
-pub fn text(input: &[u8], out: &mut Vec<u8>) {
-    text_up_to(input.len(), input, out);
-}
-
-/// The same for the first `most` bytes of `input`.
-pub fn text_up_to(most: usize, input: &[u8], out: &mut Vec<u8>) {
-    let kept = &input[..input.len().min(most)];
-    let mut copied = 0;
-    for Secret { at, is_bare } in find_in_all_layers(&input[..input.len().min(most + OVERLAP)]) {
-        if (copied..kept.len()).contains(&at.start) {
-            let quote: &[u8] = if is_bare { b"\"" } else { b"" };
-            [&kept[copied..at.start], quote, HIDDEN.as_bytes(), quote]
-                .iter()
-                .for_each(|part| out.extend_from_slice(part));
-        }
-        if at.start < kept.len() {
-            copied = copied.max(at.end);
+impl Mask {
+    pub fn new(providers: &Providers) -> Mask {
+        let declared = || providers.iter().map(|provider| &provider.secrets);
+        let uploads = declared().flat_map(|secrets| secrets.uploads.iter().map(String::as_str));
+        let of_keys =
+            providers.iter().flat_map(|provider| &provider.keys.prefixes).map(|prefix| &prefix.text);
+        let prefixes = of_keys.chain(declared().flat_map(|secrets| &secrets.prefixes)).map(String::as_str);
+        Mask {
+            names: SecretNames::new(declared().flat_map(|secrets| secrets.fields.iter().map(String::as_str))),
+            uploads: uploads.chain(USUAL_UPLOADS).map(str::to_owned).collect(),
+            prefixes: prefixes.chain([WEBHOOK_SECRET]).map(str::to_owned).collect(),
+            providers: providers.clone(),
         }
     }
-    out.extend_from_slice(kept.get(copied..).unwrap_or_default());
-}
 
-/// In order of their starts. They may overlap.
-fn find_in_all_layers(input: &[u8]) -> Vec<Secret> {
-    let mut secrets = find(input);
-    for layer in std::iter::successors(Layer::under(input), Layer::next).take(LAYERS) {
+    /// Appends a header's value. Of a credential, only the scheme and the key's prefix remain.
+    pub fn header(&self, name: &str, value: &[u8], out: &mut Vec<u8>) {
+        if matches!(
+            name,
+            "host" | "accept" | "accept-encoding" | "connection" | "content-length" | "content-type"
+        ) {
+            return out.extend_from_slice(value);
+        }
+        let credential = matches!(name, "authorization" | "proxy-authorization" | "cookie")
+            || name.ends_with("-token")
+            || name.ends_with("-key") && !name.ends_with("idempotency-key")
+            || self.names.contains(name.as_bytes());
+        if !credential {
+            return self.text(value, out);
+        }
+        let value = std::str::from_utf8(value).unwrap_or_default();
+        let key = ["Bearer ", "Basic "].iter().find_map(|scheme| value.strip_prefix(scheme)).unwrap_or(value);
+        let tail = self.providers.split_key(key).map_or(key, |(tail, _)| tail);
+        out.extend_from_slice(&value.as_bytes()[..value.len() - tail.len()]);
+        out.extend_from_slice(HIDDEN.as_bytes());
+    }
+
+    pub fn string(&self, input: &[u8]) -> String {
+        self.string_up_to(input.len(), input)
+    }
+
+    pub fn string_up_to(&self, most: usize, input: &[u8]) -> String {
+        let mut masked = Vec::with_capacity(input.len().min(most));
+        self.text_up_to(most, input, &mut masked);
+        String::from_utf8_lossy(&masked).into_owned()
+    }
+
+    /// Appends `input`, less the values of secret fields, card numbers, uploads and real-looking keys.
+    pub fn text(&self, input: &[u8], out: &mut Vec<u8>) {
+        self.text_up_to(input.len(), input, out);
+    }
+
+    /// The same for the first `most` bytes of `input`.
+    pub fn text_up_to(&self, most: usize, input: &[u8], out: &mut Vec<u8>) {
+        let kept = &input[..input.len().min(most)];
+        let mut copied = 0;
+        for Secret { at, is_bare } in self.find_in_all_layers(&input[..input.len().min(most + OVERLAP)]) {
+            if (copied..kept.len()).contains(&at.start) {
+                let quote: &[u8] = if is_bare { b"\"" } else { b"" };
+                [&kept[copied..at.start], quote, HIDDEN.as_bytes(), quote]
+                    .iter()
+                    .for_each(|part| out.extend_from_slice(part));
+            }
+            if at.start < kept.len() {
+                copied = copied.max(at.end);
+            }
+        }
+        out.extend_from_slice(kept.get(copied..).unwrap_or_default());
+    }
+
+    /// In order of their starts. They may overlap.
+    fn find_in_all_layers(&self, input: &[u8]) -> Vec<Secret> {
+        let mut secrets = self.find(input);
+        for layer in std::iter::successors(Layer::under(input), Layer::next).take(LAYERS) {
+            secrets.extend(
+                self.find(&layer.text).into_iter().map(|secret| Secret::from(layer.in_original(secret.at))),
+            );
+        }
+        secrets.sort_by_key(|secret| (secret.at.start, !secret.is_bare));
         secrets
-            .extend(find(&layer.text).into_iter().map(|secret| Secret::from(layer.in_original(secret.at))));
     }
-    secrets.sort_by_key(|secret| (secret.at.start, !secret.is_bare));
-    secrets
-}
 
-fn find(text: &[u8]) -> Vec<Secret> {
-    let (mut secrets, mut at) = (Vec::from_iter(fields::encoded_files(text)), 0);
-    while let Some(skipped) = text[at..].iter().position(|byte| is_of_interest(*byte)) {
-        at += skipped;
-        let (secret, next) = match text[at] {
-            b':' | b'=' => (fields::value_after(text, at), at + 1),
-            b'_' => (key_around(text, at), at + 1),
-            // The digits of an escape are no part of what follows it.
-            b'%' | b'\\' => (None, at + layer::escape(&text[at..]).map_or(1, |(_, length)| length)),
-            _ => (numbers::at(text, at), at + numbers::digits(&text[at..])),
-        };
-        at = secret.as_ref().map_or(next, |secret| secret.at.end.max(next));
-        secrets.extend(secret.filter(|secret| !secret.at.is_empty()));
+    fn find(&self, text: &[u8]) -> Vec<Secret> {
+        let (mut secrets, mut at) = (Vec::from_iter(fields::encoded_files(text)), 0);
+        while let Some(skipped) = text[at..].iter().position(|byte| is_of_interest(*byte)) {
+            at += skipped;
+            let (secret, next) = match text[at] {
+                b':' | b'=' => (fields::value_after(text, at, self), at + 1),
+                b'_' => (self.key_around(text, at), at + 1),
+                // The digits of an escape are no part of what follows it.
+                b'%' | b'\\' => (None, at + layer::escape(&text[at..]).map_or(1, |(_, length)| length)),
+                _ => (numbers::at(text, at, &self.names), at + numbers::digits(&text[at..])),
+            };
+            at = secret.as_ref().map_or(next, |secret| secret.at.end.max(next));
+            secrets.extend(secret.filter(|secret| !secret.at.is_empty()));
+        }
+        secrets
     }
-    secrets
+
+    /// The part after its prefix of a real-looking key whose first underscore is at `underscore`.
+    fn key_around(&self, text: &[u8], underscore: usize) -> Option<Secret> {
+        const LONGEST: usize = 256;
+        let letters =
+            text[..underscore].iter().rev().take_while(|byte| byte.is_ascii_lowercase()).take(6).count();
+        let start = underscore - letters;
+        let prefix = self.prefixes.iter().find(|prefix| text[start..].starts_with(prefix.as_bytes()))?;
+        let length = text[start..]
+            .iter()
+            .take(LONGEST)
+            .take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_')
+            .count();
+        let tail = str::from_utf8(text.get(start + prefix.len()..start + length)?).ok()?;
+        keys::may_be_secret(tail).then(|| (start + length - tail.len()..start + length).into())
+    }
 }
 
 fn is_of_interest(byte: u8) -> bool {
@@ -129,31 +177,12 @@ fn is_of_interest(byte: u8) -> bool {
     TABLE[usize::from(byte)]
 }
 
-/// The part after its prefix of a real-looking key whose first underscore is at `underscore`.
-fn key_around(text: &[u8], underscore: usize) -> Option<Secret> {
-    const LONGEST: usize = 256;
-    let letters =
-        text[..underscore].iter().rev().take_while(|byte| byte.is_ascii_lowercase()).take(6).count();
-    let start = underscore - letters;
-    if !matches!(text[start], b's' | b'p' | b'w' | b'g') {
-        return None;
-    }
-    let length = text[start..]
-        .iter()
-        .take(LONGEST)
-        .take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_')
-        .count();
-    let word = str::from_utf8(&text[start..start + length]).ok()?;
-    let tail = keys::split(word)
-        .map(|(tail, _)| tail)
-        .or(word.strip_prefix("whsec_"))
-        .or(word.strip_prefix("gsec_"))?;
-    keys::may_be_secret(tail).then(|| (start + length - tail.len()..start + length).into())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    static MASK: std::sync::LazyLock<Mask> =
+        std::sync::LazyLock::new(|| Mask::new(&crate::providers::built_in()));
 
     #[test]
     fn secrets_go_and_the_rest_stays() {
@@ -196,7 +225,7 @@ mod tests {
                 "sk_live_*** sk_test_a_long_but_harmless_name",
             ),
         ] {
-            assert_eq!(string(sent.as_bytes()), kept);
+            assert_eq!(MASK.string(sent.as_bytes()), kept);
         }
         for harmless in [
             r#"{"phone_number":"+4242424242422","taxIdentificationNumberType":"ssn","at":1767605400006}"#,
@@ -206,14 +235,14 @@ mod tests {
             "2348039272191 20260120013335 0.5627133506186718 bvn1234@example.com",
             "42424242-4242-4242-8242-424242424242",
         ] {
-            assert_eq!(string(harmless.as_bytes()), harmless);
+            assert_eq!(MASK.string(harmless.as_bytes()), harmless);
         }
     }
 
     #[test]
     fn a_cut_leaves_no_part_of_a_card_number() {
         for most in 6..=17 {
-            assert_eq!(string_up_to(most, b"visa 4242424242424242"), "visa ***");
+            assert_eq!(MASK.string_up_to(most, b"visa 4242424242424242"), "visa ***");
         }
     }
 
@@ -237,7 +266,7 @@ mod tests {
             });
             let mut any = || (0..dice.usize(..6)).map(|_| dice.choice(noise).unwrap()).collect::<String>();
             let sent = format!("{}\n{escaped}\n{}", any(), any());
-            assert!(!string(sent.as_bytes()).contains(secret), "{sent}");
+            assert!(!MASK.string(sent.as_bytes()).contains(secret), "{sent}");
         }
     }
 }

@@ -1,17 +1,17 @@
 //! Numbers that are secrets: a card's wherever it stands, and any that follows a secret's name.
 
 use super::Secret;
-use crate::kit::luhn::is_card_number;
-use crate::kit::secrets::has_secret_ending;
+use crate::values::luhn::is_card_number;
+use crate::values::secrets::SecretNames;
 
 /// The secret that starts with the digit at `start`, if one does.
-pub fn at(text: &[u8], start: usize) -> Option<Secret> {
+pub fn at(text: &[u8], start: usize, names: &SecretNames) -> Option<Secret> {
     let length = digits(&text[start..]);
     if length < 3 {
         return None;
     }
     let (words, is_in_address) = (without_gap(&text[..start]), text.get(start + length) == Some(&b'@'));
-    if ends_in_secret_name(words) && !is_in_address {
+    if ends_in_secret_name(words, names) && !is_in_address {
         return groups(text, start).last().map(|last| (start..last.end).into());
     }
     // After the word "card", a number that has been mistyped is nearly as telling as the right one.
@@ -86,10 +86,10 @@ fn is_within_id(text: &[u8], start: usize, end: usize) -> bool {
     is_hex || id.windows(36).any(|part| uuid::Uuid::try_parse_ascii(part).is_ok())
 }
 
-/// As in `BVN is`, `<cvv>` or `"name": "bvn", "value": "`.
-fn ends_in_secret_name(words: &[u8]) -> bool {
+/// As in `SSN is`, `<cvv>` or `"name": "ssn", "value": "`.
+fn ends_in_secret_name(words: &[u8], names: &SecretNames) -> bool {
     let filler = [&b"is"[..], b"value"].into_iter().find_map(|filler| words.strip_suffix(filler));
-    has_secret_ending(words) || filler.is_some_and(|words| has_secret_ending(without_gap(words)))
+    names.is_at_end_of(words) || filler.is_some_and(|words| names.is_at_end_of(without_gap(words)))
 }
 
 fn without_gap(text: &[u8]) -> &[u8] {

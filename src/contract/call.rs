@@ -1,0 +1,81 @@
+//! All that a handler sees besides its provider's store.
+
+use std::any::Any;
+
+use hyper::header::HeaderName;
+use hyper::http::request::Parts;
+
+use super::mode::Mode;
+use super::outbox::Channel;
+use super::webhooks::WebhookEvent;
+use crate::values::headers;
+use crate::values::ids::Ids;
+use crate::values::json::Json;
+use crate::values::path::Params;
+use crate::values::time::Time;
+
+/// One run of a handler, under its account's lock: who is asking, what for, and the only sources of
+/// time and ids that a handler may use.
+pub struct Call<'a> {
+    pub account: &'a str,
+    pub mode: Mode,
+    /// By the account's clock.
+    pub now: Time,
+    pub ids: &'a mut Ids,
+    pub webhooks: Channel<'a>,
+    pub arguments: Arguments<'a>,
+}
+
+/// What a call asks for. It comes from a request, a fixture's record, a control route or the clock.
+#[derive(Clone, Copy)]
+pub struct Arguments<'a> {
+    /// The query, the body or a fixture's record. It has passed its schema.
+    pub input: &'a Json<'a>,
+    pub params: Option<&'a Params<'a>>,
+    pub http: Option<Http<'a>>,
+    /// A copy of another account's record: see [`Lending`](super::Lending).
+    pub loan: Option<&'a dyn Any>,
+}
+
+/// The request behind a call.
+#[derive(Clone, Copy)]
+pub struct Http<'a> {
+    pub head: &'a Parts,
+    pub is_tls: bool,
+}
+
+impl<'a> Arguments<'a> {
+    pub fn of(input: &'a Json<'a>) -> Arguments<'a> {
+        Arguments { input, params: None, http: None, loan: None }
+    }
+}
+
+impl<'a> Call<'a> {
+    pub fn input(&self) -> &'a Json<'a> {
+        self.arguments.input
+    }
+
+    /// What stands in the path for `{name}`. It is empty if the path has no such parameter.
+    pub fn param(&self, name: &str) -> &'a str {
+        self.arguments.params.and_then(|params| params.get(name)).unwrap_or_default()
+    }
+
+    pub fn header(&self, name: &HeaderName) -> Option<&'a str> {
+        headers::text(&self.arguments.http?.head.headers, name)
+    }
+
+    /// The scheme and host by which the client reached the sandbox, as in `http://localhost:4000`.
+    pub fn origin(&self) -> String {
+        let http = self.arguments.http;
+        let scheme = if http.is_some_and(|http| http.is_tls) { "https" } else { "http" };
+        format!("{scheme}://{}", http.and_then(|http| headers::host(http.head)).unwrap_or("localhost"))
+    }
+
+    /// Queues a webhook for each endpoint that listens. With none, `event` is never built.
+    pub fn emit(&mut self, event: impl FnOnce(&mut Ids) -> WebhookEvent) {
+        if self.webhooks.endpoints().next().is_some() {
+            let event = event(self.ids);
+            self.webhooks.queue(&event, self.ids);
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! What a provider serves: its operations, and the actions that tests can ask of it.
+
+use bytes::Bytes;
+use hyper::Method;
+
+use super::call::Call;
+use super::keys::Access;
+use super::refusal::Refusal;
+use super::store::Store;
+use crate::limits::BODY_BYTES;
+use crate::values::form;
+use crate::values::json::Json;
+use crate::values::payload::Payload;
+use crate::values::schema::{Schemas, coerce};
+
+/// What a handler returns: the body of a success, or a refusal. One that refuses has changed nothing.
+pub type Handled<T = Bytes> = Result<T, Refusal>;
+
+/// A function of a provider's own store and a call, with the store's type erased.
+pub type Handler<T = Bytes> = Box<dyn Fn(&mut dyn Store, &mut Call<'_>) -> Handled<T> + Send + Sync>;
+
+/// One route of a provider: an entry of its reference page, and the handler that answers it.
+/// Routing, validation, replay, OpenAPI and the error catalogue all read this.
+pub struct Operation {
+    pub id: String,
+    pub summary: String,
+    pub method: Method,
+    /// The provider's own path, with `{name}` for each parameter.
+    pub path: String,
+    pub access: Access,
+    pub input: Option<Input>,
+    pub body_limit: usize,
+    pub idempotency: Idempotency,
+    pub status: u16,
+    pub output: Output,
+    /// Whether each success makes a new record, so that a repeat is a duplicate.
+    pub creates: bool,
+    /// Whether it may look at every record, as a text search does.
+    pub scans: bool,
+    /// The checks that the provider makes before it looks at the input.
+    pub precheck: Option<Handler<()>>,
+    pub handler: Handler,
+}
+
+/// Where an operation's input comes from, and the name of the schema that it must pass.
+pub struct Input {
+    pub encoding: Encoding,
+    pub schema: String,
+}
+
+/// How a request carries its input.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Encoding {
+    Query,
+    Json,
+    /// The query and the body together, the body as a form or as JSON.
+    Params,
+    Multipart,
+}
+
+/// What the body of a success is.
+#[derive(PartialEq)]
+pub enum Output {
+    /// With the name of its schema.
+    Json(String),
+    Html,
+}
+
+/// What an operation makes of an idempotency key.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Idempotency {
+    Ignored,
+    Optional,
+    Required,
+}
+
+impl Operation {
+    /// It takes a secret key and no input, and gives a page with 200, until the methods below say otherwise.
+    pub fn new<S: Store>(
+        method: Method,
+        path: &str,
+        handler: impl Fn(&mut S, &mut Call<'_>) -> Handled + Send + Sync + 'static,
+    ) -> Operation {
+        Operation {
+            id: String::new(),
+            summary: String::new(),
+            method,
+            path: path.to_owned(),
+            access: Access::Secret,
+            input: None,
+            body_limit: BODY_BYTES,
+            idempotency: Idempotency::Ignored,
+            status: 200,
+            output: Output::Html,
+            creates: false,
+            scans: false,
+            precheck: None,
+            handler: Box::new(move |store, call| handler(store.downcast_mut(), call)),
+        }
+    }
+
+    pub fn named(self, id: &str, summary: &str) -> Operation {
+        Operation { id: id.to_owned(), summary: summary.to_owned(), ..self }
+    }
+
+    pub fn access(self, access: Access) -> Operation {
+        Operation { access, ..self }
+    }
+
+    pub fn takes(self, encoding: Encoding, schema: &str) -> Operation {
+        Operation { input: Some(Input { encoding, schema: schema.to_owned() }), ..self }
+    }
+
+    pub fn body_limit(self, body_limit: usize) -> Operation {
+        Operation { body_limit, ..self }
+    }
+
+    pub fn idempotency(self, idempotency: Idempotency) -> Operation {
+        Operation { idempotency, ..self }
+    }
+
+    pub fn gives(self, status: u16, schema: &str) -> Operation {
+        Operation { status, output: Output::Json(schema.to_owned()), ..self }
+    }
+
+    pub fn creates(self) -> Operation {
+        Operation { creates: true, ..self }
+    }
+
+    pub fn scans(self) -> Operation {
+        Operation { scans: true, ..self }
+    }
+
+    pub fn precheck<S: Store>(
+        self,
+        check: impl Fn(&S, &Call<'_>) -> Handled<()> + Send + Sync + 'static,
+    ) -> Operation {
+        Operation { precheck: Some(Box::new(move |store, call| check(store.downcast(), call))), ..self }
+    }
+
+    pub fn is_read(&self) -> bool {
+        self.method == Method::GET
+    }
+}
+
+impl Input {
+    /// The error says what is wrong with the payload.
+    pub fn decode<'a>(&self, payload: &Payload<'a>, schemas: &Schemas) -> Result<Json<'a>, String> {
+        let mut fields = match self.encoding {
+            Encoding::Json => return payload.json(),
+            Encoding::Multipart => return payload.multipart(),
+            Encoding::Query => form::flat(payload.query.as_bytes()),
+            Encoding::Params => payload.params()?,
+        };
+        coerce(&mut fields, schemas.schema(&self.schema));
+        Ok(fields)
+    }
+}
+
+/// Something that the provider, not the partner, does to a record. A test asks for it with
+/// `POST /_sandbox/accounts/{account}/{provider}/<section>/{id}/<name>`.
+pub struct Action {
+    pub section: String,
+    pub name: String,
+    pub summary: String,
+    /// The name of the body's schema, if it takes a body.
+    pub schema: Option<String>,
+    pub handler: Handler,
+}
+
+impl Action {
+    pub fn new<S: Store>(
+        section: &str,
+        name: &str,
+        summary: &str,
+        handler: impl Fn(&mut S, &mut Call<'_>) -> Handled + Send + Sync + 'static,
+    ) -> Action {
+        Action {
+            section: section.to_owned(),
+            name: name.to_owned(),
+            summary: summary.to_owned(),
+            schema: None,
+            handler: Box::new(move |store, call| handler(store.downcast_mut(), call)),
+        }
+    }
+
+    /// The action of every provider that verifies customers. Its schema is called `Review`.
+    pub fn review<S: Store>(
+        handler: impl Fn(&mut S, &mut Call<'_>) -> Handled + Send + Sync + 'static,
+    ) -> Action {
+        Action::new("customers", "verification", "Play the provider's reviewer", handler).takes("Review")
+    }
+
+    pub fn takes(self, schema: &str) -> Action {
+        Action { schema: Some(schema.to_owned()), ..self }
+    }
+}

@@ -1,0 +1,152 @@
+//! An account's webhook endpoints and its bounded log of deliveries, sent and unsent.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use super::mode::Mode;
+use super::webhooks::{Delivery, DeliveryStatus, Endpoint, WebhookEvent, Webhooks};
+use crate::limits::DELIVERIES;
+use crate::values::ids::Ids;
+
+/// How long an out-of-order endpoint keeps an event back, waiting for one to overtake it.
+const HOLD: Duration = Duration::from_secs(2);
+
+/// An account's webhooks, of all providers. Handlers fill it through a [`Channel`], and the sandbox sends from it.
+#[derive(Clone, Default)]
+pub struct Outbox {
+    pub endpoints: Vec<Endpoint>,
+    /// In sending order.
+    deliveries: VecDeque<Delivery>,
+    /// Deliveries that the cap pushed out of the log, or never let in.
+    pub dropped: u64,
+    /// Those of them that it never let in, since the account started. No snapshot has this.
+    turned_away: usize,
+    weight: usize,
+}
+
+/// The part of an [`Outbox`] that is one provider's in one mode.
+pub struct Channel<'a> {
+    pub outbox: &'a mut Outbox,
+    pub provider: &'a str,
+    pub mode: Mode,
+    pub rules: &'a Webhooks,
+}
+
+impl Channel<'_> {
+    pub fn endpoints(&self) -> impl Iterator<Item = &Endpoint> {
+        self.outbox.endpoints.iter().filter(|one| one.provider == self.provider && one.mode == self.mode)
+    }
+
+    /// Oldest first.
+    pub fn deliveries(&self) -> impl DoubleEndedIterator<Item = &Delivery> {
+        self.outbox.deliveries.iter().filter(|one| one.provider == self.provider && one.mode == self.mode)
+    }
+
+    pub fn delivery_mut(&mut self, id: &str) -> Option<&mut Delivery> {
+        let (provider, mode) = (self.provider, self.mode);
+        self.outbox.deliveries_mut().find(|one| one.id == id && one.provider == provider && one.mode == mode)
+    }
+
+    /// Adds a delivery of `event` for each endpoint, and returns the first.
+    pub fn queue(&mut self, event: &WebhookEvent, ids: &mut Ids) -> Option<Delivery> {
+        let (mut first, subject) = (None, self.rules.subject(&event.body));
+        for endpoint in self.endpoints().cloned().collect::<Vec<_>>() {
+            let overtaken = self.outbox.release(&endpoint);
+            let hold = endpoint.out_of_order && overtaken.is_none();
+            for _ in 0..=u8::from(endpoint.duplicate) {
+                let delivery = Delivery {
+                    id: format!(
+                        "{}_{}_{}",
+                        self.rules.delivery_prefix,
+                        self.mode.name(),
+                        ids.draw().base36(19)
+                    ),
+                    endpoint: endpoint.id.clone(),
+                    provider: self.provider.to_owned(),
+                    mode: self.mode,
+                    url: endpoint.url.clone(),
+                    event: event.name.clone(),
+                    event_id: event.id.clone(),
+                    status: DeliveryStatus::Pending,
+                    attempts: 0,
+                    last_response_status: None,
+                    last_error: None,
+                    created_at: event.at,
+                    next_attempt_at: Some(event.at),
+                    delivered_at: None,
+                    body: event.body.clone(),
+                    subject: subject.clone(),
+                    in_flight: false,
+                    held_until: hold.then(|| Instant::now() + HOLD),
+                };
+                first.get_or_insert_with(|| delivery.clone());
+                self.outbox.add(delivery, overtaken.as_deref());
+            }
+        }
+        first
+    }
+}
+
+impl Outbox {
+    /// Frees what `endpoint` was keeping back, and returns the id of the first of it.
+    fn release(&mut self, endpoint: &Endpoint) -> Option<String> {
+        let candidates =
+            self.deliveries.iter_mut().filter(|one| endpoint.out_of_order && one.endpoint == endpoint.id);
+        let freed = candidates.filter_map(|one| one.held_until.take().map(|_| one.id.clone()));
+        freed.reduce(|first, _| first)
+    }
+
+    /// Logs a delivery, last or ahead of another. A full log forgets its oldest finished
+    /// delivery; if all are pending, the new one is dropped.
+    pub fn add(&mut self, delivery: Delivery, ahead_of: Option<&str>) {
+        if self.deliveries.len() >= DELIVERIES {
+            self.dropped = self.dropped.saturating_add(1);
+            let finished = self.deliveries.iter().position(|old| old.status != DeliveryStatus::Pending);
+            let Some(forgotten) = finished.and_then(|at| self.deliveries.remove(at)) else {
+                self.turned_away += 1;
+                return;
+            };
+            self.weight = self.weight.saturating_sub(forgotten.weight());
+        }
+        self.weight += delivery.weight();
+        let place = ahead_of.and_then(|id| self.deliveries.iter().position(|other| other.id == id));
+        self.deliveries.insert(place.unwrap_or(self.deliveries.len()), delivery);
+    }
+
+    /// Removes the endpoints that `unwanted` picks, with what was still to be sent to them.
+    pub fn remove_endpoints(&mut self, unwanted: impl Fn(&Endpoint) -> bool) -> usize {
+        let gone: Vec<Endpoint> = self.endpoints.extract_if(.., |endpoint| unwanted(endpoint)).collect();
+        self.deliveries.retain(|one| {
+            one.status != DeliveryStatus::Pending || gone.iter().all(|endpoint| endpoint.id != one.endpoint)
+        });
+        self.weight = self.deliveries.iter().map(Delivery::weight).sum();
+        gone.len()
+    }
+
+    /// How many deliveries have had no attempt to its end, or found the queue full.
+    pub fn unsent(&self) -> usize {
+        self.turned_away
+            + self
+                .deliveries
+                .iter()
+                .filter(|one| one.status == DeliveryStatus::Pending && one.attempts == 0)
+                .count()
+    }
+
+    pub fn endpoint(&self, id: &str) -> Option<&Endpoint> {
+        self.endpoints.iter().find(|endpoint| endpoint.id == id)
+    }
+
+    pub fn deliveries(&self) -> &VecDeque<Delivery> {
+        &self.deliveries
+    }
+
+    pub fn deliveries_mut(&mut self) -> impl Iterator<Item = &mut Delivery> {
+        self.deliveries.iter_mut()
+    }
+
+    pub fn weight(&self) -> usize {
+        let weigh = |endpoint: &Endpoint| size_of::<Endpoint>() + endpoint.url.len() + endpoint.secret.len();
+        self.weight + self.endpoints.iter().map(weigh).sum::<usize>()
+    }
+}

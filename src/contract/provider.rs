@@ -1,0 +1,146 @@
+//! Everything that makes one provider differ from another, declared once.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use hyper::header::{HeaderMap, HeaderName, HeaderValue};
+
+use super::branches::Branches;
+use super::errors::{Errors, Reason};
+use super::keys::Keys;
+use super::lending::Lending;
+use super::mode::Mode;
+use super::operation::{Action, Operation};
+use super::refusal::Refusal;
+use super::section::Section;
+use super::store::Store;
+use super::webhooks::Webhooks;
+use crate::values::ids::Random;
+use crate::values::schema::Schemas;
+
+type NewStore = Box<dyn Fn(Mode) -> Box<dyn Store> + Send + Sync>;
+type WriteBranches = Box<dyn Fn(&mut Branches) + Send + Sync>;
+type ClaimsPath = Box<dyn Fn(&str, &HeaderMap) -> bool + Send + Sync>;
+
+/// One payment API. Each sandbox builds its own when it starts, and holds them in [`Providers`](super::Providers).
+/// From this alone it gets accounts, replay, faults, the journal, the audit, snapshots and the console.
+pub struct Provider {
+    /// In paths, flags and fixtures.
+    pub name: String,
+    pub title: String,
+    pub api_version: String,
+
+    pub root: Root,
+    pub keys: Keys,
+    pub idempotency: IdempotencyKeys,
+    pub published_limit: Option<Rate>,
+    pub secrets: Secrets,
+
+    pub schemas: Arc<Schemas>,
+    pub operations: Vec<Arc<Operation>>,
+    pub actions: Vec<Action>,
+
+    /// Makes the empty store of an account.
+    pub new_store: NewStore,
+    /// In the order that they are loaded.
+    pub sections: Vec<Section>,
+    /// Where a list response holds its records, so that one can be pasted into a fixture.
+    pub list_key: String,
+    pub lending: Option<Arc<dyn Lending>>,
+
+    /// Sent with every response, the content type first.
+    pub headers: Vec<(HeaderName, HeaderValue)>,
+    /// Those of them that a web page needs leave to read, under CORS.
+    pub exposed_headers: Vec<String>,
+    pub request_ids: RequestIds,
+    pub errors: Errors,
+    /// Writes its part of the error catalogue.
+    pub branches: WriteBranches,
+    pub webhooks: Webhooks,
+}
+
+/// Which requests without a provider's prefix are this one's. Providers are asked in order.
+pub struct Root {
+    pub claims: ClaimsPath,
+    /// `claims` in words.
+    pub description: String,
+}
+
+/// How a client marks the retries of one write.
+pub struct IdempotencyKeys {
+    pub header: HeaderName,
+    /// The header's name as the provider prints it.
+    pub label: String,
+    /// Whether each operation has keys of its own.
+    pub per_operation: bool,
+    pub asks_for_uuid: bool,
+}
+
+/// A rate limit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rate {
+    pub requests: u32,
+    pub window_ms: i64,
+    /// Whether reads and writes each get the whole allowance.
+    pub reads_apart: bool,
+}
+
+/// What the journal and the log must mask, besides keys, card numbers and the usual names of secrets.
+/// A sandbox masks what any of its providers declares in all requests, since a client may call the wrong one.
+#[derive(Default)]
+pub struct Secrets {
+    /// Fields whose names end in one of these, in any letter case and however the words are joined.
+    pub fields: Vec<String>,
+    /// Fields that may hold a file.
+    pub uploads: Vec<String>,
+    /// What the secrets that the provider hands out start with.
+    pub prefixes: Vec<String>,
+}
+
+/// The id that a provider gives each request.
+pub struct RequestIds {
+    pub make: Box<dyn Fn(Random, Mode) -> String + Send + Sync>,
+    /// Whether it is sent as `X-Request-Id`, and not only in errors.
+    pub in_header: bool,
+}
+
+impl Provider {
+    pub fn refuse(&self, reason: Reason, why: impl Into<String>) -> Refusal {
+        self.errors.wording.refuse(reason, why.into())
+    }
+
+    pub fn envelope(&self, refusal: &Refusal, request_id: &str) -> Bytes {
+        self.errors.wording.envelope(refusal, request_id)
+    }
+
+    /// The rest of a tidied path that starts with this provider's name.
+    pub fn own_path<'p>(&self, path: &'p str) -> Option<&'p str> {
+        match path.strip_prefix('/')?.strip_prefix(&self.name)? {
+            "" => Some("/"),
+            own => own.starts_with('/').then_some(own),
+        }
+    }
+
+    pub fn operation(&self, id: &str) -> Option<&Arc<Operation>> {
+        self.operations.iter().find(|operation| operation.id == id)
+    }
+
+    pub fn section(&self, name: &str) -> Option<&Section> {
+        self.sections.iter().find(|section| section.name == name)
+    }
+}
+
+/// A sandbox has one of each provider.
+impl PartialEq for Provider {
+    fn eq(&self, other: &Provider) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl IdempotencyKeys {
+    /// Keys of any form that all operations share. `name` must be a valid header name.
+    pub fn in_header(name: &str) -> IdempotencyKeys {
+        let header = name.parse().expect("a header's name");
+        IdempotencyKeys { header, label: name.to_owned(), per_operation: false, asks_for_uuid: false }
+    }
+}

@@ -1,0 +1,48 @@
+//! How a provider's records get into a sandbox from fixtures, and out of it in snapshots.
+
+use serde::Serialize;
+
+use super::call::Call;
+use super::operation::{Handled, Handler};
+use super::store::Store;
+use crate::values::json::{RawJson, is_default};
+
+/// Records for a snapshot, each rendered when it is reached.
+pub type Exported<'a> = Box<dyn Iterator<Item = RawJson> + 'a>;
+
+type Export = Box<dyn Fn(&dyn Store) -> Exported<'_> + Send + Sync>;
+
+/// One list in a fixture, such as `customers`. Its `load` must read back what its `export` writes.
+pub struct Section {
+    pub name: String,
+    /// The name of a record's schema.
+    pub schema: String,
+    /// Stores one record, given as the call's input.
+    pub load: Handler<()>,
+    pub export: Export,
+}
+
+impl Section {
+    pub fn new<S: Store>(
+        name: &str,
+        schema: &str,
+        load: impl Fn(&mut S, &mut Call<'_>) -> Handled<()> + Send + Sync + 'static,
+        export: impl Fn(&S) -> Exported<'_> + Send + Sync + 'static,
+    ) -> Section {
+        Section {
+            name: name.to_owned(),
+            schema: schema.to_owned(),
+            load: Box::new(move |store, call| load(store.downcast_mut(), call)),
+            export: Box::new(move |store| export(store.downcast())),
+        }
+    }
+}
+
+/// A record in a snapshot: the provider's own form, then what only the sandbox knows.
+#[derive(Serialize)]
+pub struct Saved<T, S: Default + PartialEq> {
+    #[serde(flatten)]
+    pub record: T,
+    #[serde(skip_serializing_if = "is_default")]
+    pub sandbox: S,
+}

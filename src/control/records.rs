@@ -1,0 +1,97 @@
+//! A provider's records in one account: looking at its customers, and playing the provider's part.
+
+use std::sync::Arc;
+
+use super::response::ok;
+use super::route::{ControlRoute, Mount};
+use super::{ControlError, ControlRequest, ControlResult};
+use crate::contract::{Action, Arguments, CustomerQuery, Mode, Provider, Providers};
+use crate::records::skipped;
+use crate::sandbox::SCHEMAS;
+use crate::values::text::shorten;
+
+/// Each action that any provider has gets a route.
+pub fn routes(providers: &Providers) -> Vec<ControlRoute> {
+    let mut routes = vec![
+        ControlRoute::new(
+            Mount::Account,
+            "GET",
+            "/{provider}/customers",
+            "Search and page customers",
+            customers,
+        )
+        .takes_query("CustomerQuery")
+        .gives(200, "Customers"),
+    ];
+    for route in providers.iter().flat_map(|provider| &provider.actions).map(action_route) {
+        if routes.iter().all(|earlier| earlier.patterns != route.patterns) {
+            routes.push(route);
+        }
+    }
+    routes
+}
+
+fn action_route(action: &Action) -> ControlRoute {
+    let (section, name) = (action.section.clone(), action.name.clone());
+    let path = format!("/{{provider}}/{section}/{{id}}/{name}");
+    let handler = move |request: &ControlRequest<'_>| act(request, &section, &name);
+    let route =
+        ControlRoute::new(Mount::Account, "POST", &path, &action.summary, handler).gives(200, "Object");
+    // The control API may describe the body for all providers. Each one's own schema is applied after that.
+    match &action.schema {
+        Some(schema) => route.takes_json(if SCHEMAS.has(schema) { schema } else { "Object" }),
+        None => route,
+    }
+}
+
+fn customers(request: &ControlRequest<'_>) -> ControlResult {
+    let (provider, input) = (provider(request)?, &request.input);
+    let limit = input.count("limit").unwrap_or(25);
+    let world = &request.own_account()?.lock().world;
+    let query = CustomerQuery {
+        search: &input.text("search").unwrap_or_default().trim().to_lowercase(),
+        skip: skipped(input.count("page").unwrap_or(1), limit),
+        limit,
+        now: world.clock.now(),
+    };
+    let store = world.store(provider, Mode::named(input.text("mode")));
+    ok(&store.map(|store| store.browse(&query)).unwrap_or_default())
+}
+
+/// Runs one of a provider's actions on a record of either mode.
+fn act(request: &ControlRequest<'_>, section: &str, name: &str) -> ControlResult {
+    let provider = provider(request)?;
+    let Some(action) = provider.actions.iter().find(|one| one.section == section && one.name == name) else {
+        return Err(ControlError::new(
+            400,
+            "unsupported",
+            format!("{} has no {name} for {section}", provider.title),
+        ));
+    };
+    if let Some(schema) = &action.schema {
+        provider.schemas.validate(schema, &request.input)?;
+    }
+    let arguments = Arguments { params: Some(&request.params), ..Arguments::of(&request.input) };
+    let handled = request.own_account()?.change(|state| {
+        let now = state.world.clock.now();
+        let mut run = |mode| state.world.call(provider, mode, now, arguments, &action.handler);
+        run(Mode::Test).or_else(|refusal| if refusal.status == 404 { run(Mode::Live) } else { Err(refusal) })
+    });
+    match handled {
+        Ok(body) => Ok(body.into()),
+        Err(refusal) if refusal.status == 404 => {
+            let id = shorten(request.params.get("id").unwrap_or_default());
+            Err(ControlError::not_found(format!(
+                "the account has no {} {section} with the id {id}",
+                provider.title
+            )))
+        }
+        Err(refusal) => Err(ControlError::new(refusal.status, "conflict", refusal.why)),
+    }
+}
+
+/// The provider that the path names.
+fn provider<'a>(request: &ControlRequest<'a>) -> ControlResult<&'a Arc<Provider>> {
+    let named = request.engine.providers().named(request.params.get("provider").unwrap_or_default());
+    named.map_err(|rule| ControlError::not_found(format!("the provider {rule}")))
+}

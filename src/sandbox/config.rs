@@ -1,0 +1,68 @@
+//! The settings of a sandbox, and the observers that it reports to.
+
+use super::journal::Entry;
+use super::limiter::RateLimit;
+use super::rules::Fault;
+use super::webhooks::AttemptReport;
+use crate::contract::Providers;
+use crate::values::time::Time;
+use crate::{limits, providers};
+
+/// Told of what happens, with its account's name. It must not wait, or call the sandbox.
+pub type Observer = Box<dyn Fn(&str, Happening<'_>) + Send + Sync>;
+
+/// What the log and the summary of a run are made from.
+#[derive(Clone, Copy)]
+pub enum Happening<'a> {
+    /// A provider request has finished.
+    Request(&'a Entry),
+    Webhook(&'a AttemptReport<'a>),
+}
+
+/// How a sandbox is set up. It never changes once that has started.
+pub struct Config {
+    pub providers: Providers,
+    /// With none, the demo data is loaded.
+    pub fixtures: Vec<std::path::PathBuf>,
+    pub faults: Vec<Fault>,
+    pub rate_limit: RateLimit,
+    pub seed: Option<u64>,
+    pub clock: Option<Time>,
+    pub strict_keys: bool,
+    pub webhook_allow: Vec<String>,
+    pub max_memory: usize,
+    pub max_accounts: usize,
+    /// Whether findings and unsent webhooks outlive resets, for the report of `paydouble run`.
+    pub keep_findings: bool,
+    pub observers: Vec<Observer>,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config {
+            providers: providers::built_in(),
+            fixtures: Vec::new(),
+            faults: Vec::new(),
+            rate_limit: RateLimit::Off,
+            seed: None,
+            clock: None,
+            strict_keys: false,
+            webhook_allow: Vec::new(),
+            max_memory: limits::MEMORY_BYTES,
+            max_accounts: limits::ACCOUNTS,
+            keep_findings: false,
+            observers: Vec::new(),
+        }
+    }
+}
+
+impl Config {
+    /// The largest state that may be imported. A snapshot is under twice the weight of its data.
+    pub fn state_bytes(&self) -> usize {
+        limits::STATE_BYTES.max(self.max_memory.saturating_mul(2))
+    }
+
+    pub(super) fn tell(&self, account: &str, happening: Happening<'_>) {
+        self.observers.iter().for_each(|observer| observer(account, happening));
+    }
+}

@@ -1,0 +1,102 @@
+//! What a client sent, masked.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use hyper::http::request::Parts;
+
+use super::mask::{HIDDEN, Mask};
+use crate::limits::JOURNAL_BODY_BYTES;
+use crate::values::json::{self, Json};
+use crate::values::payload::Payload;
+
+const BINARY: &str = "(binary data)";
+
+/// A request's target, headers and body. One allocation holds it all, and pins none of the connection's buffers.
+#[derive(Clone, Default)]
+pub struct RecordedRequest {
+    /// The target, a line of `name:value` for each header, then the body.
+    text: Option<Arc<[u8]>>,
+    body_starts: usize,
+    /// The length of the whole body, however much of it is kept.
+    pub body_bytes: usize,
+}
+
+impl RecordedRequest {
+    /// There is no `payload` while the body is on its way, or if it could not be read.
+    pub fn new(request: &Parts, payload: Option<&Payload<'_>>, mask: &Mask) -> RecordedRequest {
+        let mut text = Vec::with_capacity(1024);
+        mask.text(request.uri.path_and_query().map_or("", |target| target.as_str()).as_bytes(), &mut text);
+        for (name, value) in &request.headers {
+            text.push(b'\n');
+            text.extend_from_slice(name.as_str().as_bytes());
+            text.push(b':');
+            mask.header(name.as_str(), value.as_bytes(), &mut text);
+        }
+        let (body_starts, body_bytes) = (text.len(), payload.map_or(0, |payload| payload.body.len()));
+        if let Some(payload) = payload.filter(|_| body_bytes > 0) {
+            append_body(payload, mask, &mut text);
+        }
+        RecordedRequest { text: Some(text.into()), body_starts, body_bytes }
+    }
+
+    /// The path and query.
+    pub fn url(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(self.lines().next().unwrap_or_default())
+    }
+
+    pub fn headers(&self) -> impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)> {
+        self.lines().skip(1).map(|line| {
+            let mut halves = line.splitn(2, |byte| *byte == b':').map(String::from_utf8_lossy);
+            (halves.next().unwrap_or_default(), halves.next().unwrap_or_default())
+        })
+    }
+
+    pub fn body(&self) -> &[u8] {
+        &self.text()[self.body_starts..]
+    }
+
+    /// Whether the target and the body are here just as they were sent.
+    pub fn is_whole(&self) -> bool {
+        let is_masked = |text: &[u8]| memchr::memmem::find(text, HIDDEN.as_bytes()).is_some();
+        self.body().len() == self.body_bytes && !is_masked(self.body()) && !is_masked(self.url().as_bytes())
+    }
+
+    pub(super) fn weight(&self) -> usize {
+        self.text().len()
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &[u8]> {
+        self.text()[..self.body_starts].split(|byte| *byte == b'\n')
+    }
+
+    fn text(&self) -> &[u8] {
+        self.text.as_deref().unwrap_or_default()
+    }
+}
+
+fn append_body(payload: &Payload<'_>, mask: &Mask, out: &mut Vec<u8>) {
+    // Files are never kept, so of a multipart body the journal gets the decoded fields.
+    let fields =
+        payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok().map(without_files)));
+    let body = fields.as_deref().unwrap_or(payload.body);
+    if is_binary(body) || payload.content_type.starts_with("image/") || payload.is("application/pdf") {
+        return out.extend_from_slice(BINARY.as_bytes());
+    }
+    mask.text_up_to(JOURNAL_BODY_BYTES, body, out);
+}
+
+/// A part without a file name has been decoded as text, whatever it held.
+fn without_files(fields: Json<'_>) -> Json<'_> {
+    let is_file = |value: &Json| value.as_str().is_some_and(|text| is_binary(text.as_bytes()));
+    let fields = fields.into_members().into_iter();
+    Json::Object(
+        fields.map(|(name, value)| (name, if is_file(&value) { BINARY.into() } else { value })).collect(),
+    )
+}
+
+/// A file, or UTF-16, in which masking would miss a card number.
+fn is_binary(bytes: &[u8]) -> bool {
+    memchr::memchr(0, &bytes[..bytes.len().min(JOURNAL_BODY_BYTES)]).is_some()
+        || [&b"%PDF"[..], b"\x89PNG", b"\xff\xd8\xff", b"GIF8"].iter().any(|magic| bytes.starts_with(magic))
+}

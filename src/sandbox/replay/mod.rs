@@ -1,0 +1,137 @@
+//! Idempotency records: the first success of each key, kept for a day of the account's clock.
+
+mod fingerprint;
+
+use bytes::Bytes;
+use serde_json::{Value, json};
+
+pub use self::fingerprint::{fingerprint, safe_fingerprint};
+use crate::contract::{Access, Mode, Operation, Provider};
+use crate::records::{ChunkedVec, INDEX_WEIGHT, Index, Slot};
+use crate::values::json::Json;
+use crate::values::time::{DAY, HOUR, Time};
+
+const LIFETIME: i64 = DAY;
+
+/// One account's stored replies, of all providers.
+#[derive(Clone, Default)]
+pub struct Replays {
+    records: ChunkedVec<Replay>,
+    labels: Index,
+    next_sweep: Time,
+    weight: usize,
+}
+
+/// The reply to a write that had an idempotency key, for its retries to get.
+#[derive(Clone)]
+pub struct Replay {
+    /// See [`label`].
+    pub label: Box<str>,
+    pub fingerprint: u64,
+    /// What a snapshot has in its place, so as to give no secret away.
+    pub safe_fingerprint: u64,
+    /// A hash of the request's exact bytes. It is only a shortcut, so an import leaves it at 0.
+    pub bytes_hash: u64,
+    pub status: u16,
+    pub body: Bytes,
+    pub stored_at: Time,
+    /// The journal's id for the request that made this, or 0 after an import.
+    pub entry: u64,
+}
+
+/// What an idempotency key is filed under: the key, with the scope in which it counts.
+pub fn label(provider: &Provider, mode: Mode, operation: &Operation, key: &str) -> String {
+    let scope = match operation.access {
+        _ if provider.idempotency.per_operation => &operation.id,
+        Access::Public => "public",
+        _ => "",
+    };
+    [&provider.name, mode.name(), scope, key].join(" ")
+}
+
+impl Replay {
+    /// Whether a request with these fingerprints repeats this one.
+    pub fn is_repeated_by(&self, fingerprint: u64, safe: impl FnOnce() -> u64) -> bool {
+        self.fingerprint == fingerprint || self.entry == 0 && self.safe_fingerprint == safe()
+    }
+
+    fn is_alive(&self, now: Time) -> bool {
+        now < self.stored_at.plus(LIFETIME)
+    }
+
+    fn weight(&self) -> usize {
+        size_of::<Replay>() + INDEX_WEIGHT + self.label.len() + self.body.len()
+    }
+}
+
+impl Replays {
+    pub fn get(&self, label: &str, now: Time) -> Option<&Replay> {
+        self.find(label).map(|at| &self.records[at]).filter(|replay| replay.is_alive(now))
+    }
+
+    fn find(&self, label: &str) -> Option<Slot> {
+        self.labels.find(label, |slot| *self.records[slot].label == *label)
+    }
+
+    /// Stores a record, in the place of an expired one with the same label.
+    pub fn insert(&mut self, replay: Replay) {
+        self.weight += replay.weight();
+        if let Some(at) = self.find(&replay.label) {
+            self.weight -= std::mem::replace(&mut self.records[at], replay).weight();
+        } else {
+            let slot = self.records.push(replay);
+            self.labels.insert(&self.records[slot].label, slot);
+        }
+    }
+
+    /// Frees expired records, at most once an hour.
+    pub fn sweep(&mut self, now: Time) {
+        if now >= self.next_sweep {
+            self.sweep_now(now);
+        }
+    }
+
+    pub fn sweep_now(&mut self, now: Time) {
+        if self.records.iter().any(|replay| !replay.is_alive(now)) {
+            let all = std::mem::take(self).records;
+            all.iter().filter(|replay| replay.is_alive(now)).for_each(|replay| self.insert(replay.clone()));
+        }
+        self.next_sweep = now.plus(HOUR);
+    }
+
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
+    pub fn export(&self, now: Time) -> impl Iterator<Item = Value> {
+        let save = |replay: &Replay| {
+            let mut parts = replay.label.splitn(4, ' ');
+            json!({
+                "provider": parts.next(),
+                "mode": parts.next(),
+                "scope": parts.next(),
+                "key": parts.next(),
+                "fingerprint": format!("{:016x}", replay.safe_fingerprint),
+                "stored_at": replay.stored_at,
+                "status": replay.status,
+                "body": String::from_utf8_lossy(&replay.body),
+            })
+        };
+        self.records.iter().filter(move |replay| replay.is_alive(now)).map(save)
+    }
+
+    pub fn import(&mut self, saved: &Json) {
+        let text = |name| saved.text(name).unwrap_or_default();
+        let fingerprint = u64::from_str_radix(text("fingerprint"), 16).unwrap_or_default();
+        self.insert(Replay {
+            label: ["provider", "mode", "scope", "key"].map(text).join(" ").into(),
+            fingerprint,
+            safe_fingerprint: fingerprint,
+            status: saved.count("status").unwrap_or(200) as u16,
+            body: Bytes::copy_from_slice(text("body").as_bytes()),
+            stored_at: saved.time("stored_at").unwrap_or_default(),
+            bytes_hash: 0,
+            entry: 0,
+        });
+    }
+}

@@ -1,0 +1,11 @@
+//! The usual way to sign a webhook.
+
+use hmac::{Hmac, KeyInit, Mac};
+use sha2::Sha256;
+
+/// HMAC-SHA256 of `message`, in lower-case hex.
+pub fn hmac_hex(key: &[u8], message: &str) -> String {
+    // HMAC takes a key of any length, so the error never happens.
+    let mac = Hmac::<Sha256>::new_from_slice(key).map(|mac| mac.chain_update(message));
+    mac.map(|mac| hex::encode(mac.finalize().into_bytes())).unwrap_or_default()
+}

@@ -1,0 +1,136 @@
+//! Telling a secret from other text, and what may be kept of one.
+//!
+//! A card or tax number has so few digits that any digest of it can be reversed by trying them all,
+//! and a salt would have to be saved beside it. So what is saved is a *residue*: enough to notice
+//! nearly any other number, but shared by a great many.
+
+use foldhash::HashMap;
+
+use super::ids::stable_hash;
+use super::luhn::is_card_number;
+
+/// What is a secret at any provider. Each provider adds the names of its own fields.
+#[rustfmt::skip]
+const USUAL_ENDINGS: [&str; 30] = [
+    "cardnumber", "cardno",
+    "cardcode", "verificationvalue", "cvv", "cvc", "cvv2", "cvc2", "cvvnumber", "cvcnumber", "cvvcode", "cvccode",
+    "taxid", "taxidnumber", "taxnumber", "taxpayerid", "vatnumber", "nationalid", "nationalidnumber",
+    "ssn", "ssnnumber", "socialsecuritynumber", "cpf", "cnpj",
+    "secret", "secretkey", "password", "apikey", "passcode", "privatekey",
+];
+/// These are secret only as a whole name: `phone_number` is not.
+const WHOLE_NAMES: [&str; 11] =
+    ["number", "pan", "csc", "cvn", "pin", "tin", "itin", "ein", "nin", "id_number", "idnumber"];
+/// The names that a card's number goes by.
+const CARD_NAMES: [&str; 5] = ["number", "pan", "card_number", "cardnumber", "card_no"];
+
+/// Knows which fields hold secrets, by how their names end, in any letter case and however the words are joined.
+pub struct SecretNames {
+    /// Each in lower case and without separators, under its last three letters. Every field of
+    /// every request is looked up, and to try each ending would add a tenth to a create's instructions.
+    endings: HashMap<[u8; 3], Vec<Vec<u8>>>,
+}
+
+impl SecretNames {
+    /// The usual names, and `declared`. A name needs three letters or more.
+    pub fn new<'a>(declared: impl IntoIterator<Item = &'a str>) -> SecretNames {
+        let mut endings = HashMap::<_, Vec<_>>::default();
+        for name in declared.into_iter().chain(USUAL_ENDINGS) {
+            let ending: Vec<u8> = letters(name.as_bytes()).collect();
+            if let Some(last) = ending.last_chunk() {
+                endings.entry(*last).or_default().push(ending);
+            }
+        }
+        SecretNames { endings }
+    }
+
+    /// Whether a field of this name holds a secret.
+    pub fn contains(&self, name: &[u8]) -> bool {
+        self.is_at_end_of(name) || is_among(&WHOLE_NAMES, name)
+    }
+
+    /// Whether some words end in the name of a secret.
+    pub fn is_at_end_of(&self, words: &[u8]) -> bool {
+        let ([.., a, b'_' | b'-' | b' ' | b'+', b, c] | [.., a, b, c]) = *words else { return false };
+        let is_at_end =
+            |ending: &Vec<u8>| letters(words).rev().take(ending.len()).eq(ending.iter().rev().copied());
+        let last = [a, b, c].map(|letter| letter.to_ascii_lowercase());
+        self.endings.get(&last).is_some_and(|endings| endings.iter().any(is_at_end))
+    }
+
+    /// What may be kept of the value of the field `name`, if that is a secret.
+    pub fn residue(&self, name: &str, value: &str) -> Option<String> {
+        let (name, is_card) = (name.as_bytes(), is_card_number(value.as_bytes()));
+        match self.contains(name) {
+            // One tax number in ten passes for a card's, and two residues of it would say too much.
+            true if !(is_card && is_among(&CARD_NAMES, name)) => Some(remainder(value)),
+            _ => is_card.then(|| card_residue(value)),
+        }
+    }
+}
+
+fn letters(words: &[u8]) -> impl DoubleEndedIterator<Item = u8> {
+    words.iter().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+')).map(u8::to_ascii_lowercase)
+}
+
+fn is_among(names: &[&str], name: &[u8]) -> bool {
+    names.iter().any(|whole| name.eq_ignore_ascii_case(whole.as_bytes()))
+}
+
+/// What a receipt may show of a valid card number, and a bucket that a thousand others share with it.
+pub fn card_residue(digits: &str) -> String {
+    let bucket = stable_hash(digits.as_bytes()) % 10u64.pow(digits.len().saturating_sub(14) as u32);
+    let issuer = if digits.len() < 15 { 2 } else { 6 };
+    format!("{}*{}/{bucket}", &digits[..issuer], &digits[digits.len() - 4..])
+}
+
+/// The residue of any other secret. It changes with any one digit, and with any two that swap places.
+pub fn remainder(secret: &str) -> String {
+    let signs = || secret.chars().filter(|sign| sign.is_alphanumeric());
+    let prime = match signs().count() {
+        0..=4 => 1,
+        5..=7 => 97,
+        _ => 9_973,
+    };
+    let value = |sign: char| sign.to_digit(10).unwrap_or(sign.into());
+    format!("%{}", signs().fold(0, |rest, sign| (rest * 10 + value(sign)) % prime))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    static USUAL: std::sync::LazyLock<SecretNames> = std::sync::LazyLock::new(|| SecretNames::new([]));
+
+    #[test]
+    fn every_name_is_known_in_any_case() {
+        let secrets = SecretNames::new(["security_code"]);
+        let mut names =
+            USUAL_ENDINGS.iter().chain(&WHOLE_NAMES).chain(&CARD_NAMES).chain(&["card-securityCode"]);
+        assert!(names.all(|name| secrets.contains(name.to_uppercase().as_bytes())));
+        assert!(!secrets.contains(b"phone_number") && !secrets.contains(b"security_code_check"));
+    }
+
+    #[test]
+    fn a_thousand_card_numbers_share_a_residue() {
+        let cards = (0..1_000_000).map(|middle| format!("401288{middle:06}1881"));
+        let known = USUAL.residue("number", "4012888888881881");
+        let alike = cards
+            .filter(|card| is_card_number(card.as_bytes()) && USUAL.residue("note", card) == known)
+            .count();
+        assert!(alike > 900, "{alike}");
+    }
+
+    #[test]
+    fn a_tax_numbers_residue_is_its_remainder_however_it_is_written_and_though_it_pass_for_a_card() {
+        assert_eq!(USUAL.residue("ssn", "536-90-4399"), Some(format!("%{}", 536_904_399 % 9_973)));
+        assert_eq!(
+            USUAL.residue("tax_id", "4222222222222"),
+            Some(format!("%{}", 4_222_222_222_222u64 % 9_973))
+        );
+        assert_eq!(
+            [USUAL.residue("cvv", "987"), USUAL.residue("name", "987")],
+            [Some("%0".to_owned()), None]
+        );
+    }
+}

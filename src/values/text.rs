@@ -1,0 +1,37 @@
+//! Small tools for messages and for comparing text.
+
+use std::borrow::Cow;
+
+/// Cuts a user's text to a length that fits in a message. The cut is never within a number, because
+/// a part of a card's could not be recognised and masked.
+pub fn shorten(text: &str) -> String {
+    match text.char_indices().nth(80) {
+        Some((cut, _)) => format!(
+            "{}...",
+            text[..cut].trim_end_matches(|end: char| end.is_ascii_digit() || " -".contains(end))
+        ),
+        None => text.to_owned(),
+    }
+}
+
+/// `a`, `a or b`, `a, b or c`.
+pub fn either<T: AsRef<str>>(choices: impl IntoIterator<Item = T>) -> String {
+    let choices: Vec<String> = choices.into_iter().map(|choice| choice.as_ref().to_owned()).collect();
+    match choices.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
+        _ => choices.concat(),
+    }
+}
+
+/// Whether `text` contains `needle`, which is in lower case, ignoring letter case.
+pub fn contains_folded(text: &str, needle: &str) -> bool {
+    lowercase(text).contains(needle)
+}
+
+pub fn lowercase(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(text.to_lowercase())
+    }
+}
