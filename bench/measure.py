@@ -2,6 +2,7 @@
 
 import json
 import random
+import subprocess
 import sys
 import tempfile
 import time
@@ -193,8 +194,14 @@ def peaks(_: Path) -> None:
         row(name, f"{size / MIB:,.0f} MiB", f"{added / MIB:,.0f} MiB", f"{wait * 1000:,.0f} ms")
 
 
+def parts(_: Path) -> None:
+    manifest, target = HERE / "parts" / "Cargo.toml", RELEASE.parent / "parts"
+    options = ["--quiet", "--release", "--locked", "--manifest-path", str(manifest), "--target-dir", str(target)]
+    subprocess.run(["cargo", "run", *options], check=True)
+
+
 def main() -> None:
-    sections: list[Callable[[Path], None]] = [field, workloads, scale, loading, memory, peaks]
+    sections: list[Callable[[Path], None]] = [field, workloads, scale, loading, memory, peaks, parts]
     names = [section.__name__ for section in sections]
     if set(sys.argv[1:]) - set(names):
         sys.exit(f"the sections are {', '.join(names)}")

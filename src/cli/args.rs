@@ -77,7 +77,7 @@ pub struct Serve {
     /// A global fault rule, such as 429 or status=503,times=2 (repeatable, or joined with ;)
     #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_parser = Split(';', fault))]
     fault: Vec<Several<Fault>>,
-    /// RateLimit each account and provider: N/s, N/m, or provider for the published figures
+    /// Limit each account and provider: N/s, N/m, or provider for the published figures
     #[arg(long, env = "PAYDOUBLE_RATE_LIMIT", value_name = "LIMIT", default_value = "off")]
     #[arg(value_parser = Trimmed(str::parse::<RateLimit>))]
     rate_limit: RateLimit,

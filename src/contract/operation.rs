@@ -37,6 +37,9 @@ pub struct Operation {
     pub creates: bool,
     /// Whether it may look at every record, as a text search does.
     pub scans: bool,
+    /// Whether a success stores and returns all of the body. The journal then holds nothing that the
+    /// record does not, so it masks that body only when it is read.
+    pub echoes: bool,
     /// The checks that the provider makes before it looks at the input.
     pub precheck: Option<Handler<()>>,
     pub handler: Handler,
@@ -94,6 +97,7 @@ impl Operation {
             output: Output::Html,
             creates: false,
             scans: false,
+            echoes: false,
             precheck: None,
             handler: Box::new(move |store, call| handler(store.downcast_mut(), call)),
         }
@@ -129,6 +133,10 @@ impl Operation {
 
     pub fn scans(self) -> Operation {
         Operation { scans: true, ..self }
+    }
+
+    pub fn echoes(self) -> Operation {
+        Operation { echoes: true, ..self }
     }
 
     pub fn precheck<S: Store>(

@@ -147,10 +147,8 @@ impl<T> ops::Index<Slot> for Collection<T> {
 /// The heap that some optional strings take, allocator rounding included. A control character
 /// counts as its escape, so that a snapshot is never much larger than the weight that it holds.
 pub fn text_weight(texts: impl IntoIterator<Item = Option<impl AsRef<str>>>) -> usize {
-    let escaped_length = |byte: u8| match byte {
-        b' '.. => 1,
-        b'\n' | b'\r' | b'\t' | 0x08 | 0x0c => 2,
-        _ => 6,
-    };
-    texts.into_iter().flatten().map(|text| 8 + text.as_ref().bytes().map(escaped_length).sum::<usize>()).sum()
+    let escape = |control: u8| if b"\n\r\t\x08\x0c".contains(&control) { 1 } else { 5 };
+    let escapes = |text: &str| text.bytes().filter(|byte| *byte < b' ').map(escape).sum::<usize>();
+    let weigh = |text: &str| 8 + text.len() + escapes(text);
+    texts.into_iter().flatten().map(|text| weigh(text.as_ref())).sum()
 }

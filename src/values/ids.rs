@@ -111,6 +111,6 @@ fn mix(input: u64) -> u64 {
 }
 
 /// Whether `text` is a UUID in its usual hyphenated form.
-pub fn is_uuid(text: &str) -> bool {
-    text.len() == 36 && Uuid::try_parse(text).is_ok()
+pub fn is_uuid(text: impl AsRef<[u8]>) -> bool {
+    text.as_ref().len() == 36 && Uuid::try_parse_ascii(text.as_ref()).is_ok()
 }

@@ -3,6 +3,7 @@
 //! Nothing here knows of providers, accounts or records.
 
 pub mod blocks;
+pub mod endings;
 pub mod form;
 pub mod headers;
 pub mod hmac;

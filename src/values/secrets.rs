@@ -4,8 +4,7 @@
 //! and a salt would have to be saved beside it. So what is saved is a *residue*: enough to notice
 //! nearly any other number, but shared by a great many.
 
-use foldhash::HashMap;
-
+use super::endings::Endings;
 use super::ids::stable_hash;
 use super::luhn::is_card_number;
 
@@ -24,38 +23,20 @@ const WHOLE_NAMES: [&str; 11] =
 /// The names that a card's number goes by.
 const CARD_NAMES: [&str; 5] = ["number", "pan", "card_number", "cardnumber", "card_no"];
 
-/// Knows which fields hold secrets, by how their names end, in any letter case and however the words are joined.
+/// Knows which fields hold secrets.
 pub struct SecretNames {
-    /// Each in lower case and without separators, under its last three letters. Every field of
-    /// every request is looked up, and to try each ending would add a tenth to a create's instructions.
-    endings: HashMap<[u8; 3], Vec<Vec<u8>>>,
+    pub endings: Endings,
 }
 
 impl SecretNames {
-    /// The usual names, and `declared`. A name needs three letters or more.
-    pub fn new<'a>(declared: impl IntoIterator<Item = &'a str>) -> SecretNames {
-        let mut endings = HashMap::<_, Vec<_>>::default();
-        for name in declared.into_iter().chain(USUAL_ENDINGS) {
-            let ending: Vec<u8> = letters(name.as_bytes()).collect();
-            if let Some(last) = ending.last_chunk() {
-                endings.entry(*last).or_default().push(ending);
-            }
-        }
-        SecretNames { endings }
+    /// The usual names, and those that end in one of `declared`.
+    pub fn new(declared: &[&str]) -> SecretNames {
+        SecretNames { endings: Endings::new(declared.iter().copied().chain(USUAL_ENDINGS)) }
     }
 
     /// Whether a field of this name holds a secret.
     pub fn contains(&self, name: &[u8]) -> bool {
-        self.is_at_end_of(name) || is_among(&WHOLE_NAMES, name)
-    }
-
-    /// Whether some words end in the name of a secret.
-    pub fn is_at_end_of(&self, words: &[u8]) -> bool {
-        let ([.., a, b'_' | b'-' | b' ' | b'+', b, c] | [.., a, b, c]) = *words else { return false };
-        let is_at_end =
-            |ending: &Vec<u8>| letters(words).rev().take(ending.len()).eq(ending.iter().rev().copied());
-        let last = [a, b, c].map(|letter| letter.to_ascii_lowercase());
-        self.endings.get(&last).is_some_and(|endings| endings.iter().any(is_at_end))
+        self.endings.is_at_end_of(name) || is_among(&WHOLE_NAMES, name)
     }
 
     /// What may be kept of the value of the field `name`, if that is a secret.
@@ -67,10 +48,6 @@ impl SecretNames {
             _ => is_card.then(|| card_residue(value)),
         }
     }
-}
-
-fn letters(words: &[u8]) -> impl DoubleEndedIterator<Item = u8> {
-    words.iter().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+')).map(u8::to_ascii_lowercase)
 }
 
 fn is_among(names: &[&str], name: &[u8]) -> bool {
@@ -100,11 +77,11 @@ pub fn remainder(secret: &str) -> String {
 mod tests {
     use super::*;
 
-    static USUAL: std::sync::LazyLock<SecretNames> = std::sync::LazyLock::new(|| SecretNames::new([]));
+    static USUAL: std::sync::LazyLock<SecretNames> = std::sync::LazyLock::new(|| SecretNames::new(&[]));
 
     #[test]
     fn every_name_is_known_in_any_case() {
-        let secrets = SecretNames::new(["security_code"]);
+        let secrets = SecretNames::new(&["security_code"]);
         let mut names =
             USUAL_ENDINGS.iter().chain(&WHOLE_NAMES).chain(&CARD_NAMES).chain(&["card-securityCode"]);
         assert!(names.all(|name| secrets.contains(name.to_uppercase().as_bytes())));

@@ -91,7 +91,8 @@ fn operations() -> Vec<Operation> {
             .takes(Encoding::Json, "CreateCustomer")
             .idempotency(Idempotency::Required)
             .gives(201, "Customer")
-            .creates(),
+            .creates()
+            .echoes(),
         Operation::new(Method::GET, "/v1/customers/{id}", customers::retrieve)
             .named("getCustomer", "Retrieve a customer")
             .gives(200, "Customer"),

@@ -155,7 +155,7 @@ impl Audit {
         let from_browser = headers.keys().any(|name| name == ORIGIN || name == FETCH_SITE);
         let wants_uuid =
             seen.provider.idempotency.asks_for_uuid && operation.idempotency != Idempotency::Ignored;
-        let not_uuid = |key: &[u8]| !std::str::from_utf8(key).is_ok_and(is_uuid);
+        let not_uuid = |key: &[u8]| !is_uuid(key);
         for (broken, rule, what) in [
             (
                 from_browser && operation.access == Access::Secret,
@@ -197,7 +197,8 @@ fn is_closed(episode: &Episode) -> bool {
 impl Observation<'_> {
     /// The same for every sending of one request by one kind of client, whatever its idempotency key.
     fn signature(&self) -> u64 {
-        let read = || hash((self.request.uri.path(), self.request.uri.query(), self.entry.request.body()));
+        let read =
+            || hash((self.request.uri.path(), self.request.uri.query(), self.entry.request.body_hash()));
         let client = headers::find(&self.request.headers, &USER_AGENT);
         hash((&self.provider.name, self.entry.mode, client, self.entry.fingerprint.unwrap_or_else(read)))
     }

@@ -60,6 +60,9 @@ impl Entry {
     /// if it may repeat what the client sent. A success shares its bytes with the stored reply,
     /// and is masked when it is read.
     pub fn take(&mut self, mask: &Mask) -> Entry {
+        if !self.committed && !self.replayed {
+            self.request.mask_body(mask);
+        }
         let mut reply = self.reply.take();
         if let Some(reply) = &mut reply
             && (reply.why.is_some() || reply.body.len() > JOURNAL_BODY_BYTES)
@@ -100,11 +103,11 @@ impl Entry {
     }
 
     /// What was masked could be found by trying every value against a plain digest, so then it has a secret key.
-    fn payload_digest(&self) -> Option<String> {
+    fn payload_digest(&self, mask: &Mask) -> Option<String> {
         static KEY: LazyLock<u64> = LazyLock::new(random_seed);
         let keyed = |fingerprint: u64| stable_hash([*KEY, fingerprint].map(u64::to_le_bytes).as_flattened());
         let digest =
-            self.fingerprint.map(|plain| if self.request.is_whole() { plain } else { keyed(plain) })?;
+            self.fingerprint.map(|plain| if self.request.is_whole(mask) { plain } else { keyed(plain) })?;
         Some(format!("{:08x}", digest >> 32))
     }
 
@@ -143,11 +146,11 @@ impl Entry {
             "path": self.path(),
             "url": self.request.url(),
             "headers": headers,
-            "body": String::from_utf8_lossy(self.request.body()),
+            "body": String::from_utf8_lossy(&self.request.body(mask)),
             "body_bytes": self.request.body_bytes,
             "request_id": self.request_id(),
             "idempotency_key": self.idempotency_key(),
-            "payload_digest": self.payload_digest(),
+            "payload_digest": self.payload_digest(mask),
             "status": self.status(),
             "outcome": self.outcome,
             "committed": self.committed,

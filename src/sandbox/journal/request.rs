@@ -1,11 +1,13 @@
-//! What a client sent, masked.
+//! What a client sent. Whatever is read from it has been masked.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use hyper::http::request::Parts;
 
 use super::mask::{HIDDEN, Mask};
+use crate::contract::Operation;
 use crate::limits::JOURNAL_BODY_BYTES;
 use crate::values::json::{self, Json};
 use crate::values::payload::Payload;
@@ -18,13 +20,23 @@ pub struct RecordedRequest {
     /// The target, a line of `name:value` for each header, then the body.
     text: Option<Arc<[u8]>>,
     body_starts: usize,
+    /// If not, the body is masked each time that it is read.
+    is_body_masked: bool,
     /// The length of the whole body, however much of it is kept.
     pub body_bytes: usize,
 }
 
 impl RecordedRequest {
     /// There is no `payload` while the body is on its way, or if it could not be read.
-    pub fn new(request: &Parts, payload: Option<&Payload<'_>>, mask: &Mask) -> RecordedRequest {
+    ///
+    /// The body of an operation that [echoes](Operation::echoes) it is left as it is for now, which
+    /// saves a twentieth of a create. Call [`RecordedRequest::mask_body`] unless the operation succeeds.
+    pub fn new(
+        request: &Parts,
+        payload: Option<&Payload<'_>>,
+        operation: Option<&Operation>,
+        mask: &Mask,
+    ) -> RecordedRequest {
         let mut text = Vec::with_capacity(1024);
         mask.text(request.uri.path_and_query().map_or("", |target| target.as_str()).as_bytes(), &mut text);
         for (name, value) in &request.headers {
@@ -34,10 +46,21 @@ impl RecordedRequest {
             mask.header(name.as_str(), value.as_bytes(), &mut text);
         }
         let (body_starts, body_bytes) = (text.len(), payload.map_or(0, |payload| payload.body.len()));
-        if let Some(payload) = payload.filter(|_| body_bytes > 0) {
-            append_body(payload, mask, &mut text);
+        let is_body_masked = body_bytes > JOURNAL_BODY_BYTES || !operation.is_some_and(|one| one.echoes);
+        if let Some(body) = payload.filter(|_| body_bytes > 0).map(without_files) {
+            match is_body_masked {
+                true => mask.text_up_to(JOURNAL_BODY_BYTES, &body, &mut text),
+                false => text.extend_from_slice(&body),
+            }
         }
-        RecordedRequest { text: Some(text.into()), body_starts, body_bytes }
+        RecordedRequest { text: Some(text.into()), body_starts, is_body_masked, body_bytes }
+    }
+
+    pub fn mask_body(&mut self, mask: &Mask) {
+        if !self.is_body_masked {
+            self.text = Some([&self.text()[..self.body_starts], &self.body(mask)].concat().into());
+            self.is_body_masked = true;
+        }
     }
 
     /// The path and query.
@@ -52,14 +75,26 @@ impl RecordedRequest {
         })
     }
 
-    pub fn body(&self) -> &[u8] {
-        &self.text()[self.body_starts..]
+    pub fn body(&self, mask: &Mask) -> Cow<'_, [u8]> {
+        let kept = &self.text()[self.body_starts..];
+        if self.is_body_masked {
+            return kept.into();
+        }
+        let mut masked = Vec::new();
+        mask.text(kept, &mut masked);
+        masked.into()
     }
 
-    /// Whether the target and the body are here just as they were sent.
-    pub fn is_whole(&self) -> bool {
+    /// The same for two requests with the same body.
+    pub fn body_hash(&self) -> u64 {
+        foldhash::quality::FixedState::default().hash_one(&self.text()[self.body_starts..])
+    }
+
+    /// Whether the target and the body are shown just as they were sent.
+    pub fn is_whole(&self, mask: &Mask) -> bool {
         let is_masked = |text: &[u8]| memchr::memmem::find(text, HIDDEN.as_bytes()).is_some();
-        self.body().len() == self.body_bytes && !is_masked(self.body()) && !is_masked(self.url().as_bytes())
+        let body = self.body(mask);
+        body.len() == self.body_bytes && !is_masked(&body) && !is_masked(self.url().as_bytes())
     }
 
     pub(super) fn weight(&self) -> usize {
@@ -75,19 +110,19 @@ impl RecordedRequest {
     }
 }
 
-fn append_body(payload: &Payload<'_>, mask: &Mask, out: &mut Vec<u8>) {
-    // Files are never kept, so of a multipart body the journal gets the decoded fields.
-    let fields =
-        payload.is("multipart/form-data").then(|| json::to_vec(&payload.multipart().ok().map(without_files)));
-    let body = fields.as_deref().unwrap_or(payload.body);
-    if is_binary(body) || payload.content_type.starts_with("image/") || payload.is("application/pdf") {
-        return out.extend_from_slice(BINARY.as_bytes());
-    }
-    mask.text_up_to(JOURNAL_BODY_BYTES, body, out);
+/// Files are never kept, so of a multipart body the journal gets the decoded fields.
+fn without_files<'a>(payload: &Payload<'a>) -> Cow<'a, [u8]> {
+    let body = match payload.is("multipart/form-data") {
+        true => json::to_vec(&payload.multipart().ok().map(without_binary_parts)).into(),
+        false => Cow::from(&**payload.body),
+    };
+    let is_file =
+        is_binary(&body) || payload.content_type.starts_with("image/") || payload.is("application/pdf");
+    if is_file { BINARY.as_bytes().into() } else { body }
 }
 
 /// A part without a file name has been decoded as text, whatever it held.
-fn without_files(fields: Json<'_>) -> Json<'_> {
+fn without_binary_parts(fields: Json<'_>) -> Json<'_> {
     let is_file = |value: &Json| value.as_str().is_some_and(|text| is_binary(text.as_bytes()));
     let fields = fields.into_members().into_iter();
     Json::Object(

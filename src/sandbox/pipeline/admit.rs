@@ -9,7 +9,6 @@ use super::invocation::Invocation;
 use super::{BodyError, Reply};
 use crate::contract::{Access, Reason};
 use crate::sandbox::clock::uptime;
-use crate::sandbox::journal::RecordedRequest;
 use crate::sandbox::limiter::RateLimit;
 use crate::sandbox::rules::{Fault, Fired, choose_fault};
 use crate::values::headers;
@@ -31,7 +30,7 @@ impl<'a> Exchange<'a> {
         let query = uri.query().unwrap_or_default();
         let content_type = headers::text(headers, &CONTENT_TYPE).unwrap_or_default();
         let payload = body.as_ref().map(|body| Payload { query, content_type, body });
-        self.entry.request = RecordedRequest::new(self.request, payload.as_ref().ok(), self.engine.mask());
+        self.record(payload.as_ref().ok());
 
         let (Some(provider), Some(operation)) = (self.route.provider, self.route.operation) else {
             return Err(self.reply_to(&self.route.unserved(method, self.engine.providers())).into());

@@ -10,19 +10,27 @@ use crate::sandbox::audit::Observation;
 use crate::sandbox::clock::uptime;
 use crate::sandbox::journal::{Entry, Outcome, RecordedRequest};
 use crate::values::headers;
+use crate::values::payload::Payload;
 
 static AUDIT: HeaderName = HeaderName::from_static("sandbox-audit");
 
 impl Exchange<'_> {
+    /// Copies what the client sent into the entry.
+    pub fn record(&mut self, payload: Option<&Payload<'_>>) {
+        let operation = self.entry.operation.as_deref();
+        self.entry.request = RecordedRequest::new(self.request, payload, operation, self.engine.mask());
+    }
+
     /// Shows the request in the journal while its body is on its way.
     pub fn await_body(&mut self) {
-        self.entry.request = RecordedRequest::new(self.request, None, self.engine.mask());
+        self.record(None);
         self.journal(&mut self.account.lock(), self.entry.clone());
         self.in_journal = true;
     }
 
     /// Shows the request's progress before a wait that the client may not sit out.
     pub fn pause(&mut self) {
+        self.entry.request.mask_body(self.engine.mask());
         let mut state = self.account.lock();
         self.journal(&mut state, self.entry.clone());
         self.in_journal = true;

@@ -176,7 +176,15 @@ impl<'a> Reader<'a> {
 
     fn syntax(&self, error: &JiterError) -> ReadError {
         let offset = self.start + error.index;
-        ReadError::Syntax { message: format!("{} at {}", error.error_type, self.position(offset)), offset }
+        let message = match error.error_type {
+            // The two word their errors alike, but serde_json points at the end of a bad `\u` escape.
+            JiterErrorType::JsonError(JsonErrorType::InvalidEscape) => {
+                serde_json::from_str::<IgnoredAny>(self.text).err().map(|error| error.to_string())
+            }
+            _ => None,
+        };
+        let message = message.unwrap_or_else(|| format!("{} at {}", error.error_type, self.position(offset)));
+        ReadError::Syntax { message, offset }
     }
 }
 

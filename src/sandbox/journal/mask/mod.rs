@@ -8,11 +8,13 @@ mod fields;
 mod layer;
 mod numbers;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use self::layer::Layer;
 use crate::contract::Providers;
 use crate::sandbox::keys;
+use crate::values::ids::is_uuid;
 use crate::values::secrets::SecretNames;
 
 pub const HIDDEN: &str = "***";
@@ -32,6 +34,7 @@ pub struct Mask {
     uploads: Vec<String>,
     /// What keys and other secrets start with.
     prefixes: Vec<String>,
+    prefix_initials: BTreeSet<u8>,
     providers: Providers,
 }
 
@@ -51,14 +54,20 @@ impl From<Range<usize>> for Secret {
 impl Mask {
     pub fn new(providers: &Providers) -> Mask {
         let declared = || providers.iter().map(|provider| &provider.secrets);
-        let uploads = declared().flat_map(|secrets| secrets.uploads.iter().map(String::as_str));
+        let fields: Vec<&str> = declared().flat_map(|secrets| &secrets.fields).map(String::as_str).collect();
+        let uploads =
+            declared().flat_map(|secrets| &secrets.uploads).map(String::as_str).chain(USUAL_UPLOADS);
         let of_keys =
             providers.iter().flat_map(|provider| &provider.keys.prefixes).map(|prefix| &prefix.text);
-        let prefixes = of_keys.chain(declared().flat_map(|secrets| &secrets.prefixes)).map(String::as_str);
+        let prefixes = of_keys
+            .chain(declared().flat_map(|secrets| &secrets.prefixes))
+            .map(String::as_str)
+            .chain([WEBHOOK_SECRET]);
         Mask {
-            names: SecretNames::new(declared().flat_map(|secrets| secrets.fields.iter().map(String::as_str))),
-            uploads: uploads.chain(USUAL_UPLOADS).map(str::to_owned).collect(),
-            prefixes: prefixes.chain([WEBHOOK_SECRET]).map(str::to_owned).collect(),
+            names: SecretNames::new(&fields),
+            uploads: uploads.map(str::to_owned).collect(),
+            prefix_initials: prefixes.clone().filter_map(|prefix| prefix.bytes().next()).collect(),
+            prefixes: prefixes.map(str::to_owned).collect(),
             providers: providers.clone(),
         }
     }
@@ -76,7 +85,9 @@ impl Mask {
             || name.ends_with("-key") && !name.ends_with("idempotency-key")
             || self.names.contains(name.as_bytes());
         if !credential {
-            return self.text(value, out);
+            // Most idempotency keys are UUIDs, whose many runs of digits are slow to rule out.
+            let is_harmless = is_uuid(value);
+            return if is_harmless { out.extend_from_slice(value) } else { self.text(value, out) };
         }
         let value = std::str::from_utf8(value).unwrap_or_default();
         let key = ["Bearer ", "Basic "].iter().find_map(|scheme| value.strip_prefix(scheme)).unwrap_or(value);
@@ -153,6 +164,10 @@ impl Mask {
         let letters =
             text[..underscore].iter().rev().take_while(|byte| byte.is_ascii_lowercase()).take(6).count();
         let start = underscore - letters;
+        // Nearly every underscore is in a field's name, which its first letter rules out.
+        if !self.prefix_initials.contains(&text[start]) {
+            return None;
+        }
         let prefix = self.prefixes.iter().find(|prefix| text[start..].starts_with(prefix.as_bytes()))?;
         let length = text[start..]
             .iter()

@@ -89,7 +89,8 @@ fn is_within_id(text: &[u8], start: usize, end: usize) -> bool {
 /// As in `SSN is`, `<cvv>` or `"name": "ssn", "value": "`.
 fn ends_in_secret_name(words: &[u8], names: &SecretNames) -> bool {
     let filler = [&b"is"[..], b"value"].into_iter().find_map(|filler| words.strip_suffix(filler));
-    names.is_at_end_of(words) || filler.is_some_and(|words| names.is_at_end_of(without_gap(words)))
+    names.endings.is_at_end_of(words)
+        || filler.is_some_and(|words| names.endings.is_at_end_of(without_gap(words)))
 }
 
 fn without_gap(text: &[u8]) -> &[u8] {
