@@ -2,69 +2,53 @@
 
 /// Names, matched at the end of a text in any letter case and however the words are joined:
 /// `security_code` is at the end of `card-securityCode`.
-pub struct Endings(Vec<Group>);
-
-/// Up to 64 names. Each field of each request is looked up, and to try all the names would add a
-/// tenth to a create's instructions.
-struct Group {
-    /// In lower case and without separators.
-    names: Vec<Vec<u8>>,
-    /// For each of the last three places, and each letter: a bit for every name with that letter there.
-    by_last_letters: [[u64; 32]; 3],
+///
+/// Each field of each request is looked up, so this is a trie of the names, read from their last letters.
+#[derive(Default)]
+pub struct Endings {
+    /// Whether the letters that lead here are a whole name.
+    is_name: bool,
+    /// By the letter that comes before those.
+    longer: Vec<(u8, Endings)>,
 }
 
 impl Endings {
-    /// A name needs three letters or more.
     pub fn new<'a>(names: impl IntoIterator<Item = &'a str>) -> Endings {
-        Endings(Vec::from_iter(names).chunks(64).map(Group::new).collect())
+        let mut root = Endings::default();
+        for name in names {
+            backwards(name.as_bytes()).fold(&mut root, Endings::extended_by).is_name = true;
+        }
+        root
     }
 
     pub fn is_at_end_of(&self, words: &[u8]) -> bool {
-        let Some([a, b, c]) = last_letters(words) else { return false };
-        self.0.iter().any(|group| {
-            let candidates =
-                group.by_last_letters[0][a] & group.by_last_letters[1][b] & group.by_last_letters[2][c];
-            candidates != 0 && group.has_among(candidates, words)
-        })
-    }
-}
-
-impl Group {
-    fn new(names: &[&str]) -> Group {
-        let mut group = Group { names: Vec::new(), by_last_letters: [[0; 32]; 3] };
-        for (nth, name) in names.iter().enumerate() {
-            let joined: Vec<u8> = letters(name.as_bytes()).collect();
-            for last in [last_letters(name.as_bytes()), last_letters(&joined)].into_iter().flatten() {
-                for (place, letter) in last.into_iter().enumerate() {
-                    group.by_last_letters[place][letter] |= 1 << nth;
-                }
+        let mut ending = self;
+        for letter in backwards(words) {
+            let Some(at) = ending.position(letter) else { return false };
+            ending = &ending.longer[at].1;
+            if ending.is_name {
+                return true;
             }
-            group.names.push(joined);
         }
-        group
+        false
     }
 
-    fn has_among(&self, mut candidates: u64, words: &[u8]) -> bool {
-        while candidates != 0 && !ends_with(words, &self.names[candidates.trailing_zeros() as usize]) {
-            candidates &= candidates - 1;
-        }
-        candidates != 0
+    fn extended_by(&mut self, letter: u8) -> &mut Endings {
+        let at = self.position(letter).unwrap_or_else(|| {
+            self.longer.push((letter, Endings::default()));
+            self.longer.len() - 1
+        });
+        &mut self.longer[at].1
+    }
+
+    fn position(&self, letter: u8) -> Option<usize> {
+        self.longer.iter().position(|(known, _)| *known == letter)
     }
 }
 
-/// Each by its last five bits, which are the same in both cases.
-fn last_letters(words: &[u8]) -> Option<[usize; 3]> {
-    let ([.., a, b'_' | b'-' | b' ' | b'+', b, c] | [.., a, b, c]) = *words else { return None };
-    Some([a, b, c].map(|letter| usize::from(letter) % 32))
-}
-
-fn ends_with(words: &[u8], ending: &[u8]) -> bool {
-    let mut backwards = letters(words).rev();
-    ending.iter().rev().all(|wanted| backwards.next() == Some(*wanted))
-}
-
-fn letters(words: &[u8]) -> impl DoubleEndedIterator<Item = u8> {
-    words.iter().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+')).map(u8::to_ascii_lowercase)
+/// The letters from last to first, in lower case and without separators.
+fn backwards(words: &[u8]) -> impl Iterator<Item = u8> {
+    words.iter().rev().filter(|byte| !matches!(byte, b'_' | b'-' | b' ' | b'+')).map(u8::to_ascii_lowercase)
 }
 
 #[cfg(test)]
