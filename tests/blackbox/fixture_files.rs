@@ -79,6 +79,12 @@ fn an_ambiguous_or_hostile_file_names_its_cause() {
 }
 
 #[test]
+fn a_slash_in_a_bad_escape_is_not_taken_for_a_comment() {
+    let refusal = load("f.json", r#"{"a": "\u//83"}"#).unwrap_err();
+    assert!(refusal.contains("invalid escape") && !refusal.contains("comments"), "{refusal}");
+}
+
+#[test]
 fn a_mangled_file_is_refused_whole_or_loads_and_exports_stably() {
     let sandbox = frozen();
     let control = sandbox.control();

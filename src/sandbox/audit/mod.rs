@@ -1,6 +1,6 @@
 //! The audit: mistakes that a client's own traffic gives away.
 //!
-//! FaultRules watch requests as they finish and keep their own bounded notes, so a finding does not
+//! Rules watch requests as they finish and keep their own bounded notes, so a finding does not
 //! depend on the journal. `docs/audit.md` states each rule's exact condition.
 
 mod concurrency;

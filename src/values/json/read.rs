@@ -32,10 +32,10 @@ pub enum Next<'a> {
 /// Why text could not be read.
 #[derive(Debug)]
 pub enum ReadError {
-    /// What is wrong and where, and the offset of that byte.
+    /// What is wrong and where, and whether a comment seems to start there.
     Syntax {
         message: String,
-        offset: usize,
+        is_comment: bool,
     },
     TooDeep,
     /// The reader's caller did not like what it read.
@@ -175,16 +175,17 @@ impl<'a> Reader<'a> {
     }
 
     fn syntax(&self, error: &JiterError) -> ReadError {
+        // The two word their errors alike, but serde_json points at the end of a bad `\u` escape.
+        if error.error_type == JiterErrorType::JsonError(JsonErrorType::InvalidEscape)
+            && let Err(error) = serde_json::from_str::<IgnoredAny>(self.text)
+        {
+            return ReadError::Syntax { message: error.to_string(), is_comment: false };
+        }
         let offset = self.start + error.index;
-        let message = match error.error_type {
-            // The two word their errors alike, but serde_json points at the end of a bad `\u` escape.
-            JiterErrorType::JsonError(JsonErrorType::InvalidEscape) => {
-                serde_json::from_str::<IgnoredAny>(self.text).err().map(|error| error.to_string())
-            }
-            _ => None,
-        };
-        let message = message.unwrap_or_else(|| format!("{} at {}", error.error_type, self.position(offset)));
-        ReadError::Syntax { message, offset }
+        ReadError::Syntax {
+            message: format!("{} at {}", error.error_type, self.position(offset)),
+            is_comment: matches!(self.text.as_bytes().get(offset), Some(b'/' | b'#')),
+        }
     }
 }
 
