@@ -1,7 +1,8 @@
 //! The sandbox proper: accounts, and the pipeline that every provider request goes through.
 //!
-//! Locks are taken in one order: the [`Roster`], a shard of the account map, then one account. None
-//! is held across an `await`, and a request to an existing account takes only its shard and its account.
+//! Locks are taken in one order: the loans, the [`Roster`], a shard of the account map, then one
+//! account. None is held across an `await`. Unless it borrows, a request to an existing account takes
+//! only its shard and its account.
 
 pub mod account;
 pub mod audit;
@@ -60,6 +61,8 @@ pub struct Engine {
     roster: RwLock<Roster>,
     /// Held by the one thread that is trimming the journals.
     trimming: Mutex<()>,
+    /// Shared by the loans under way. An export takes it alone, so that it sees both ends of each or neither.
+    loans: RwLock<()>,
 }
 
 /// What a new account starts from, and which keys lead to which account.
@@ -140,6 +143,7 @@ impl Engine {
             roster: RwLock::new(Roster::of(startup.clone())),
             startup: startup.clone(),
             trimming: Mutex::new(()),
+            loans: RwLock::new(()),
         };
         engine.start_from(startup);
         Ok(engine)

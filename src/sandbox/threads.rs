@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::{Mutex, MutexGuard, RwLock, RwLockReadGuard};
 use tokio::runtime::{Handle, RuntimeFlavor};
 
 /// How long an I/O thread waits for a lock before it hands its other connections to another thread.
@@ -19,4 +19,9 @@ pub fn blocking<T>(work: impl FnOnce() -> T) -> T {
 /// Takes a lock that slow work may be holding.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.try_lock_for(BRIEF).unwrap_or_else(|| blocking(|| mutex.lock()))
+}
+
+/// The same, for a lock that many may share.
+pub fn read<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
+    lock.try_read_for(BRIEF).unwrap_or_else(|| blocking(|| lock.read()))
 }

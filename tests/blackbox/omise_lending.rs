@@ -1,5 +1,8 @@
 //! A token that one account's public key has made, attached with another's secret key.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
 use crate::support::*;
 
 const FIXTURE: &str = "
@@ -64,4 +67,28 @@ fn a_reset_takes_it_away_and_a_fixtures_token_comes_back() {
     public.delete("").is(200);
     attach(&sandbox, "a", "tokn_test_seeded").is(200);
     attach(&sandbox, "b", "tokn_test_seeded").refused(404, "used_token");
+}
+
+#[test]
+fn a_snapshot_taken_meanwhile_has_the_new_card_and_the_spent_token_or_neither() {
+    let sandbox = start();
+    // These are written between the lender and the borrower.
+    for nth in 0..100 {
+        sandbox.omise(&format!("m{nth}")).post("/customers", json!({})).is(200);
+    }
+    let tokens: Vec<String> = (0..60).map(|_| token(&sandbox, "a")).collect();
+    let done = AtomicBool::new(false);
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            let statuses: Vec<u16> = tokens.iter().map(|token| attach(&sandbox, "z", token).status).collect();
+            done.store(true, Ordering::Relaxed);
+            assert_eq!(statuses, [200; 60]);
+        });
+        while !done.load(Ordering::Relaxed) {
+            let accounts = &sandbox.control().get("/state").is(200)["accounts"];
+            let tokens = accounts["a"]["omise"]["tokens"].as_array().unwrap();
+            let spent = tokens.iter().filter(|token| token["used"] == true).count();
+            assert_eq!(spent, accounts["z"]["omise"]["customers"].as_array().map_or(0, Vec::len));
+        }
+    });
 }

@@ -31,6 +31,7 @@ impl Exchange<'_> {
     ) -> T {
         let Some((lending, id)) = self.wanted(invocation) else { return commit(self, None) };
         let (engine, provider, mode) = (self.engine, invocation.provider, self.entry.mode);
+        let _no_export_under_way = threads::read(&engine.loans);
         for lender in lending.holders(id).iter().filter_map(|name| engine.known_account(name)) {
             let _one_loan_at_a_time = threads::lock(&lender.lending);
             let state = lender.lock();
