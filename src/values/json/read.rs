@@ -159,19 +159,15 @@ impl<'a> Reader<'a> {
 
     fn number(&mut self, peek: Peek) -> Result<&'a str, JiterError> {
         let (from, rest) = (self.offset(), &self.text[self.offset()..]);
-        let error = match self.jiter.known_number_bytes(peek) {
-            Ok(digits) => return Ok(&rest[..digits.len()]),
-            Err(error) => error,
-        };
-        // jiter stops at 4,300 digits. serde_json finds the end of such a number, and jiter goes on from there.
-        let mut values = serde_json::Deserializer::from_str(rest).into_iter::<IgnoredAny>();
-        let is_long = error.error_type == JiterErrorType::JsonError(JsonErrorType::NumberOutOfRange);
-        if !is_long || !matches!(values.next(), Some(Ok(_))) {
-            return Err(error);
+        match self.jiter.known_number_bytes(peek) {
+            // jiter stops at 4,300 whole digits, so it begins again at the last of them.
+            Err(error) if error.error_type == JiterErrorType::JsonError(JsonErrorType::NumberOutOfRange) => {
+                let last = rest.bytes().skip(1).take_while(u8::is_ascii_digit).count();
+                (self.jiter, self.start) = (Jiter::new(&rest.as_bytes()[last..]), from + last);
+                self.jiter.next_number_bytes().map(|tail| &rest[..last + tail.len()])
+            }
+            read => read.map(|digits| &rest[..digits.len()]),
         }
-        let (digits, after) = rest.split_at(values.byte_offset());
-        (self.jiter, self.start) = (Jiter::new(after.as_bytes()), from + digits.len());
-        Ok(digits)
     }
 
     fn syntax(&self, error: &JiterError) -> ReadError {
@@ -281,5 +277,13 @@ mod tests {
         let text = format!(r#"[1.50,-0,1e+999,18446744073709551616,-1{}.10,{{"a":"b"}}]"#, "0".repeat(5_000));
         assert_eq!(raw(&Json::parse(&text).unwrap()).get(), text);
         assert_eq!(Reader::new(&text).skip().unwrap(), text);
+    }
+
+    #[test]
+    fn a_mistake_after_a_long_number_is_named_as_after_a_short_one() {
+        for mistake in ["x]", ".]", "e]", "e+", "", "-1]"] {
+            let error = |number: &str| Json::parse(&format!("[{number:>5000}{mistake}")).unwrap_err();
+            assert_eq!(error(&"10".repeat(2_500)).to_string(), error("10").to_string());
+        }
     }
 }
