@@ -28,7 +28,7 @@ struct Row {
     id: Box<str>,
     email: Option<Box<str>>,
     name: String,
-    verification: Option<&'static str>,
+    verification: Option<Box<str>>,
     created_at: Time,
     /// As the provider would return it.
     customer: RawJson,
@@ -41,7 +41,7 @@ pub trait Browsable: Record {
     fn names(&self) -> [Option<&str>; 2];
 
     /// In the provider's own words.
-    fn verification(&self) -> Option<&'static str>;
+    fn verification(&self) -> Option<&str>;
 
     /// Whether the email or a name contains `needle`, which is in lower case.
     fn mentions(&self, needle: &str) -> bool {
@@ -65,7 +65,7 @@ impl CustomerQuery<'_> {
             id: customer.id().into(),
             email: customer.email().map(Box::from),
             name: customer.names().into_iter().flatten().collect::<Vec<_>>().join(" "),
-            verification: customer.verification(),
+            verification: customer.verification().map(Box::from),
             created_at: customer.created_at(),
             customer: render(customer),
         };

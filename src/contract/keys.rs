@@ -58,7 +58,7 @@ impl Keys {
             Scheme::Basic => basic_user(headers).ok().map(Cow::from),
             Scheme::Header(name) => headers.get(name).map(|key| String::from_utf8_lossy(key.as_bytes())),
         };
-        key.is_some_and(|key| self.prefixes.iter().any(|prefix| key.starts_with(&prefix.text)))
+        key.is_some_and(|key| self.prefixes.iter().any(|prefix| prefix.strip(&key).is_some()))
     }
 
     /// The name and the value of a header that lets this account in.
@@ -84,6 +84,11 @@ impl Scheme {
 }
 
 impl KeyPrefix {
+    /// The rest of a key that starts with this. An empty prefix tells nothing, and so fits no key.
+    pub fn strip<'k>(&self, key: &'k str) -> Option<&'k str> {
+        key.strip_prefix(&self.text).filter(|_| !self.text.is_empty())
+    }
+
     pub fn test(text: &str) -> KeyPrefix {
         KeyPrefix { text: text.to_owned(), mode: Mode::Test }
     }

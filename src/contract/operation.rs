@@ -202,4 +202,8 @@ impl Action {
     pub fn takes(self, schema: &str) -> Action {
         Action { schema: Some(schema.to_owned()), ..self }
     }
+
+    pub fn is_at(&self, section: &str, name: &str) -> bool {
+        self.section == section && self.name == name
+    }
 }

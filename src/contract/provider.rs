@@ -93,7 +93,7 @@ pub struct Secrets {
     pub fields: Vec<String>,
     /// Fields that may hold a file.
     pub uploads: Vec<String>,
-    /// What the secrets that the provider hands out start with.
+    /// What the secrets that the provider hands out start with: up to six small letters, then `_`.
     pub prefixes: Vec<String>,
 }
 

@@ -31,7 +31,7 @@ impl Providers {
     /// What follows any provider's prefix in a key, and the mode that the prefix picks.
     pub fn split_key<'k>(&self, key: &'k str) -> Option<(&'k str, Mode)> {
         let mut prefixes = self.iter().flat_map(|provider| &provider.keys.prefixes);
-        prefixes.find_map(|prefix| Some((key.strip_prefix(&prefix.text)?, prefix.mode)))
+        prefixes.find_map(|prefix| Some((prefix.strip(key)?, prefix.mode)))
     }
 
     /// The provider whose key a request has.

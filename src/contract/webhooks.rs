@@ -27,7 +27,7 @@ pub struct Webhooks {
 /// A provider's webhook signature.
 pub trait Signer: Send + Sync {
     /// The headers of one attempt.
-    fn sign(&self, delivery: &Delivery, secret: &str, unix_seconds: i64) -> Vec<(&'static str, String)>;
+    fn sign(&self, delivery: &Delivery, secret: &str, unix_seconds: i64) -> Vec<(&str, String)>;
 
     fn new_secret(&self, random: Random) -> String {
         format!("whsec_{}", random.hex(32))

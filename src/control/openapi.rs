@@ -170,6 +170,7 @@ fn for_control(routes: &[ControlRoute]) -> Value {
             });
             let content = match &route.takes {
                 Takes::Json(schema) => Some(document.content(&["application/json"], schema)),
+                Takes::Anything => Some(document.content(&["application/json"], "Object")),
                 Takes::State => Some(document.content(&["application/json", "application/yaml"], "Object")),
                 Takes::Nothing | Takes::Query(_) => None,
             };

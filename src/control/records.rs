@@ -23,24 +23,35 @@ pub fn routes(providers: &Providers) -> Vec<ControlRoute> {
         .takes_query("CustomerQuery")
         .gives(200, "Customers"),
     ];
-    for route in providers.iter().flat_map(|provider| &provider.actions).map(action_route) {
-        if routes.iter().all(|earlier| earlier.patterns != route.patterns) {
-            routes.push(route);
-        }
+    let mut left: Vec<&Action> = providers.iter().flat_map(|provider| &provider.actions).collect();
+    while let Some(&first) = left.first() {
+        let alike: Vec<&Action> = left.extract_if(.., |one| one.is_at(&first.section, &first.name)).collect();
+        routes.push(action_route(first, &alike));
     }
     routes
 }
 
-fn action_route(action: &Action) -> ControlRoute {
+/// One route serves `action` and those `alike`, which other providers have at the same path.
+fn action_route(action: &Action, alike: &[&Action]) -> ControlRoute {
     let (section, name) = (action.section.clone(), action.name.clone());
     let path = format!("/{{provider}}/{section}/{{id}}/{name}");
     let handler = move |request: &ControlRequest<'_>| act(request, &section, &name);
     let route =
         ControlRoute::new(Mount::Account, "POST", &path, &action.summary, handler).gives(200, "Object");
-    // The control API may describe the body for all providers. Each one's own schema is applied after that.
-    match &action.schema {
-        Some(schema) => route.takes_json(if SCHEMAS.has(schema) { schema } else { "Object" }),
-        None => route,
+    let all_take = |schema: Option<&str>| alike.iter().all(|one| one.schema.as_deref() == schema);
+    match common_body(action) {
+        Some(schema) if all_take(Some(schema)) => route.takes_json(schema),
+        _ if all_take(None) => route,
+        _ => route.takes_anything(),
+    }
+}
+
+/// The control API's own schema for an action's body. The provider's is applied after it.
+fn common_body(action: &Action) -> Option<&'static str> {
+    match (action.section.as_str(), action.name.as_str()) {
+        ("customers", "verification") => Some("Review"),
+        ("sessions", "events") => Some("SessionEvent"),
+        _ => None,
     }
 }
 
@@ -61,15 +72,16 @@ fn customers(request: &ControlRequest<'_>) -> ControlResult {
 /// Runs one of a provider's actions on a record of either mode.
 fn act(request: &ControlRequest<'_>, section: &str, name: &str) -> ControlResult {
     let provider = provider(request)?;
-    let Some(action) = provider.actions.iter().find(|one| one.section == section && one.name == name) else {
+    let Some(action) = provider.actions.iter().find(|one| one.is_at(section, name)) else {
         return Err(ControlError::new(
             400,
             "unsupported",
             format!("{} has no {name} for {section}", provider.title),
         ));
     };
-    if let Some(schema) = &action.schema {
-        provider.schemas.validate(schema, &request.input)?;
+    match &action.schema {
+        Some(schema) => provider.schemas.validate(schema, &request.input)?,
+        None => SCHEMAS.validate("Nothing", &request.input)?,
     }
     let arguments = Arguments { params: Some(&request.params), ..Arguments::of(&request.input) };
     let handled = request.own_account()?.change(|state| {

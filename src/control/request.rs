@@ -70,8 +70,10 @@ fn input<'a>(matched: &'a Matched, body: &'a [u8]) -> ControlResult<Json<'a>> {
 
     let body_schema = match takes {
         Takes::Json(schema) => schema,
-        Takes::Nothing if !body.trim_ascii().is_empty() => NOTHING,
-        _ => return Ok(query),
+        _ if body.trim_ascii().is_empty() => return Ok(query),
+        Takes::Anything => "Object",
+        Takes::Nothing => NOTHING,
+        Takes::Query(_) | Takes::State => return Ok(query),
     };
     let text = str::from_utf8(body).map_err(|_| ControlError::invalid("the body is not UTF-8 text"))?;
     let value = parse_json(text.trim_start_matches('\u{feff}')).map_err(ControlError::invalid)?;

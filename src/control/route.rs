@@ -35,6 +35,8 @@ pub enum Takes {
     Nothing,
     Query(String),
     Json(String),
+    /// Any JSON object or no body, for the handler to check.
+    Anything,
     /// A fixture or a snapshot, in JSON or YAML.
     State,
 }
@@ -68,6 +70,10 @@ impl ControlRoute {
 
     pub fn takes_json(self, schema: &str) -> ControlRoute {
         ControlRoute { takes: Takes::Json(schema.to_owned()), ..self }
+    }
+
+    pub fn takes_anything(self) -> ControlRoute {
+        ControlRoute { takes: Takes::Anything, ..self }
     }
 
     pub fn takes_state(self) -> ControlRoute {

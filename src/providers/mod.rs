@@ -32,7 +32,11 @@ mod tests {
             used.extend(provider.actions.iter().filter_map(|action| action.schema.as_ref()));
             used.extend(provider.sections.iter().map(|section| &section.schema));
             for name in used {
-                assert!(provider.schemas.has(name), "{} has no schema {name}", provider.name);
+                assert!(
+                    provider.schemas.names().any(|defined| defined == name),
+                    "{} has no schema {name}",
+                    provider.name
+                );
             }
         }
     }

@@ -17,6 +17,9 @@ const LAYERS: [&str; 10] = [
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
+    if !folder.is_dir() {
+        return vec![folder.with_extension("rs")];
+    }
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let found = paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] });
     found.filter(|path| path.extension().is_some_and(|extension| extension == "rs")).collect()
@@ -37,7 +40,7 @@ fn source(path: &str) -> PathBuf {
 
 #[test]
 fn imports_point_down_and_no_provider_imports_another() {
-    for (place, layer) in LAYERS.iter().enumerate().filter(|(_, layer)| source(layer).is_dir()) {
+    for (place, layer) in LAYERS.iter().enumerate() {
         let forbidden = &LAYERS[..place + usize::from(*layer == "providers")];
         for file in sources(&source(layer)) {
             let upward: Vec<_> = words_after("crate::", &file)
@@ -46,6 +49,15 @@ fn imports_point_down_and_no_provider_imports_another() {
                 .collect();
             assert!(upward.is_empty(), "{} imports {upward:?}", file.display());
         }
+    }
+}
+
+#[test]
+fn no_provider_climbs_out_of_its_folder() {
+    for file in sources(&source("providers")).into_iter().filter(|file| *file != source("providers/mod.rs")) {
+        // A folder's `mod.rs` is one step from the other providers, and its other files are two.
+        let way_out = if file.ends_with("mod.rs") { "super::" } else { "super::super::" };
+        assert_eq!(words_after(way_out, &file), [""; 0], "{}", file.display());
     }
 }
 

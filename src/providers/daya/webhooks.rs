@@ -17,7 +17,7 @@ pub fn rules() -> Webhooks {
 struct DayaSignature;
 
 impl Signer for DayaSignature {
-    fn sign(&self, delivery: &Delivery, secret: &str, _: i64) -> Vec<(&'static str, String)> {
+    fn sign(&self, delivery: &Delivery, secret: &str, _: i64) -> Vec<(&str, String)> {
         vec![("X-Daya-Signature", hmac_hex(secret.as_bytes(), &delivery.body))]
     }
 }

@@ -263,7 +263,7 @@ impl Browsable for Customer {
         [self.description.as_deref(), None]
     }
 
-    fn verification(&self) -> Option<&'static str> {
+    fn verification(&self) -> Option<&str> {
         None
     }
 }

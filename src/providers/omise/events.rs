@@ -23,7 +23,7 @@ pub fn webhook_rules() -> Webhooks {
 struct OmiseSignature;
 
 impl Signer for OmiseSignature {
-    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&'static str, String)> {
+    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&str, String)> {
         let key = STANDARD.decode(secret).unwrap_or_default();
         vec![
             ("Omise-Signature", hmac_hex(&key, &format!("{at}.{}", delivery.body))),

@@ -272,7 +272,7 @@ impl Browsable for Customer {
         names.map(Option::as_deref)
     }
 
-    fn verification(&self) -> Option<&'static str> {
+    fn verification(&self) -> Option<&str> {
         Some(self.status().name())
     }
 }

@@ -25,7 +25,7 @@ pub fn rules() -> Webhooks {
 struct SphereSignature;
 
 impl Signer for SphereSignature {
-    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&'static str, String)> {
+    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&str, String)> {
         vec![
             ("Sphere-Signature", signature(secret, at, &delivery.body)),
             ("Sphere-Timestamp", at.to_string()),

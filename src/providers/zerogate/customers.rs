@@ -239,7 +239,7 @@ impl Browsable for Customer {
         [self.first_name.as_deref(), self.last_name.as_deref()]
     }
 
-    fn verification(&self) -> Option<&'static str> {
+    fn verification(&self) -> Option<&str> {
         Some(self.kyc_status)
     }
 }

@@ -35,7 +35,7 @@ pub fn rules() -> Webhooks {
 struct GateSignature;
 
 impl Signer for GateSignature {
-    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&'static str, String)> {
+    fn sign(&self, delivery: &Delivery, secret: &str, at: i64) -> Vec<(&str, String)> {
         vec![
             ("Gate-Signature", signature(secret, at, &delivery.body)),
             ("X-0bit-Timestamp", at.to_string()),

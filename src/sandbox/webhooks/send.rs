@@ -20,7 +20,7 @@ type SendError = Box<dyn Error + Send + Sync>;
 /// Returns the receiver's status. Its body is not read.
 pub async fn post(
     destination: &Destination,
-    headers: Vec<(&'static str, String)>,
+    headers: Vec<(&str, String)>,
     body: &str,
 ) -> Result<u16, SendError> {
     // A URL may go straight from its host to its query, but a request may not.

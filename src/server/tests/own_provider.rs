@@ -20,7 +20,8 @@ use crate::values::violation::{Violation, summary};
 const DOCUMENT: &str = r#"{
     "name": "acme", "resource": "widgets", "key": "ak_", "secret": "unlock_word", "header": "Acme-Trace",
     "error": "acme_says_no",
-    "$defs": {"Widget": {"type": "object", "required": ["size"]}, "Error": {"type": "object"}}
+    "$defs": {"Widget": {"type": "object", "required": ["size"]}, "Error": {"type": "object"},
+        "Review": {"type": "object", "required": ["stars"]}}
 }"#;
 
 #[derive(Clone, Default)]
@@ -73,11 +74,12 @@ impl Wording for OneCode {
     }
 }
 
-struct Unsigned;
+/// Sends the secret itself, in the header of this name.
+struct SecretIn(String);
 
-impl Signer for Unsigned {
-    fn sign(&self, _: &Delivery, _: &str, _: i64) -> Vec<(&'static str, String)> {
-        Vec::new()
+impl Signer for SecretIn {
+    fn sign(&self, _: &Delivery, secret: &str, _: i64) -> Vec<(&str, String)> {
+        vec![(&self.0, secret.to_owned())]
     }
 }
 
@@ -131,7 +133,7 @@ fn provider_from(text: String) -> Provider {
         list_key: "data".into(),
         lending: None,
         headers: vec![fixed("content-type", "application/json")],
-        exposed_headers: vec![header],
+        exposed_headers: vec![header.clone()],
         request_ids: RequestIds { make: Box::new(|random, _| random.uuid()), in_header: true },
         errors: Errors {
             table: vec![error.clone()],
@@ -140,12 +142,18 @@ fn provider_from(text: String) -> Provider {
             wording: Box::new(OneCode(error)),
         },
         branches: Box::new(|branches| branches.example(&[&Step::call("create").with(json!({"size": 1}))])),
-        webhooks: Webhooks::signed_by(Unsigned),
+        webhooks: Webhooks::signed_by(SecretIn(header)),
     }
 }
 
 fn with_acme() -> Server {
-    let all = providers::built_in::<Vec<_>>().into_iter().chain([provider_from(DOCUMENT.to_owned())]);
+    with_changed_acme(|_| {})
+}
+
+fn with_changed_acme(change: impl FnOnce(&mut Provider)) -> Server {
+    let mut acme = provider_from(DOCUMENT.to_owned());
+    change(&mut acme);
+    let all = providers::built_in::<Vec<_>>().into_iter().chain([acme]);
     start(|options| options.sandbox.providers = all.collect())
 }
 
@@ -184,6 +192,40 @@ fn what_it_declares_is_masked_and_exposed() {
     assert!(made.contains("Omise-Version, Acme-Trace, Sandbox-Replayed"), "{made}");
     let journal = ask(&server, "GET /_sandbox/accounts/alice/requests", "Accept: */*", "");
     assert!(journal.contains("unlockWord") && !journal.contains("sesame"), "{journal}");
+}
+
+#[test]
+fn a_key_in_a_header_of_its_own_is_masked() {
+    let server = with_changed_acme(|acme| acme.keys.scheme = Scheme::Header("Acme-Badge".into()));
+    ask(&server, "POST /acme/widgets", "Acme-Badge: sesame", r#"{"size":1}"#);
+    let journal = ask(&server, "GET /_sandbox/accounts/alice/requests", "Accept: */*", "");
+    assert!(journal.contains(r#""acme-badge":"***""#) && !journal.contains("sesame"), "{journal}");
+}
+
+#[test]
+fn its_keys_may_have_an_empty_prefix() {
+    let server = with_changed_acme(|acme| acme.keys.prefixes = vec![KeyPrefix::test("")]);
+    assert!(ask(&server, "POST /acme/widgets", "Accept: */*", r#"{"size":7}"#).starts_with("HTTP/1.0 201"));
+    assert!(ask(&server, "GET /_sandbox/accounts/ak_alice/state", "Accept: */*", "").contains(r#""size":7"#));
+}
+
+#[test]
+fn its_actions_take_their_own_bodies_at_paths_that_others_have_too() {
+    let echo = |_: &mut Things, call: &mut Call<'_>| Ok(json::render(call.input()));
+    let server = with_changed_acme(|acme| {
+        acme.actions = vec![
+            Action::new("sessions", "complete", "Complete", echo).takes("Widget"),
+            Action::new("customers", "verification", "Verify", echo),
+            Action::new("widgets", "review", "Review", echo).takes("Review"),
+        ];
+    });
+    let act =
+        |path, body| ask(&server, &format!("POST /_sandbox/accounts/alice/{path}"), "Accept: */*", body);
+    assert_eq!(body(&act("acme/sessions/one/complete", r#"{"size":2}"#)), r#"{"size":2}"#);
+    assert!(act("acme/sessions/one/complete", "{}").contains("size is required"));
+    assert!(act("0gate/sessions/one/complete", r#"{"size":2}"#).contains("size is not a known field"));
+    assert_eq!(body(&act("acme/customers/one/verification", "")), "{}");
+    assert_eq!(body(&act("acme/widgets/one/review", r#"{"stars":5}"#)), r#"{"stars":5}"#);
 }
 
 #[test]

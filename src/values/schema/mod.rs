@@ -80,10 +80,6 @@ impl Schemas {
         Schemas { files, definitions: OnceLock::new() }
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.definitions().contains_key(name)
-    }
-
     /// The schema called `name`, with every `$ref` replaced by its target.
     pub fn schema(&self, name: &str) -> &Value {
         &self.inlined(name).json

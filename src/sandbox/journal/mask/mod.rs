@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use self::layer::Layer;
-use crate::contract::Providers;
+use crate::contract::{Providers, Scheme};
 use crate::sandbox::keys;
 use crate::values::ids::is_uuid;
 use crate::values::secrets::SecretNames;
@@ -32,6 +32,8 @@ const WEBHOOK_SECRET: &str = "whsec_";
 pub struct Mask {
     pub names: SecretNames,
     uploads: Vec<String>,
+    /// The headers, besides `Authorization`, in which a provider takes its key.
+    key_headers: Vec<String>,
     /// What keys and other secrets start with.
     prefixes: Vec<String>,
     prefix_initials: BTreeSet<u8>,
@@ -62,10 +64,16 @@ impl Mask {
         let prefixes = of_keys
             .chain(declared().flat_map(|secrets| &secrets.prefixes))
             .map(String::as_str)
-            .chain([WEBHOOK_SECRET]);
+            .chain([WEBHOOK_SECRET])
+            .filter(|prefix| !prefix.is_empty());
+        let key_headers = providers.iter().filter_map(|provider| match &provider.keys.scheme {
+            Scheme::Header(name) => Some(name.to_ascii_lowercase()),
+            Scheme::Bearer | Scheme::Basic => None,
+        });
         Mask {
             names: SecretNames::new(&fields),
             uploads: uploads.map(str::to_owned).collect(),
+            key_headers: key_headers.collect(),
             prefix_initials: prefixes.clone().filter_map(|prefix| prefix.bytes().next()).collect(),
             prefixes: prefixes.map(str::to_owned).collect(),
             providers: providers.clone(),
@@ -83,6 +91,7 @@ impl Mask {
         let credential = matches!(name, "authorization" | "proxy-authorization" | "cookie")
             || name.ends_with("-token")
             || name.ends_with("-key") && !name.ends_with("idempotency-key")
+            || self.key_headers.iter().any(|header| header == name)
             || self.names.contains(name.as_bytes());
         if !credential {
             // Most idempotency keys are UUIDs, whose many runs of digits are slow to rule out.
