@@ -1,4 +1,4 @@
-//! Every fixed limit, in one place. `docs/limits.md` is the same list for users.
+//! The limits that a user may meet, which `docs/limits.md` explains. A bound that only one file needs is there.
 
 use std::time::Duration;
 

@@ -9,9 +9,9 @@ use crate::values::json::Json;
 /// For a provider whose public key makes a single-use record, such as a card token, that its secret
 /// key then spends. Real keys of a pair share no name, so the two land in different accounts.
 ///
-/// An account therefore lends such records to all others, until a secret key is used on it. The
-/// handler gets a copy in [`Arguments::loan`](super::Arguments::loan), and the original is spent
-/// if the handler succeeds.
+/// An account therefore lends such records to all others, until a secret key is used on it, at
+/// any provider that lends. The handler gets a copy in [`Arguments::loan`](super::Arguments::loan),
+/// and the original is spent if the handler succeeds.
 pub trait Lending: Send + Sync {
     /// The id of the record that a request would spend.
     fn wanted<'a>(&self, operation: &Operation, input: &'a Json<'_>) -> Option<&'a str>;

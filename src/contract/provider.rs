@@ -70,7 +70,7 @@ pub struct Root {
 pub struct IdempotencyKeys {
     pub header: HeaderName,
     /// The header's name as the provider prints it.
-    pub label: String,
+    pub printed: String,
     /// Whether each operation has keys of its own.
     pub per_operation: bool,
     pub asks_for_uuid: bool,
@@ -141,6 +141,6 @@ impl IdempotencyKeys {
     /// Keys of any form that all operations share. `name` must be a valid header name.
     pub fn in_header(name: &str) -> IdempotencyKeys {
         let header = name.parse().expect("a header's name");
-        IdempotencyKeys { header, label: name.to_owned(), per_operation: false, asks_for_uuid: false }
+        IdempotencyKeys { header, printed: name.to_owned(), per_operation: false, asks_for_uuid: false }
     }
 }

@@ -124,7 +124,7 @@ impl Catalogue<'_> {
             let broken = Step { raw_body: Some("{\"email\": ".to_owned()), ..last.clone() };
             add(Reason::Malformed, "Malformed JSON", "The body stops in the middle of a value.", &[broken]);
         }
-        let key_header = &provider.idempotency.label;
+        let key_header = &provider.idempotency.printed;
         if operation.idempotency != Idempotency::Ignored {
             let keyed = last.header(key_header, Some("9f1c6f0e-5b1a-4c57-8a55-0d2f6b7e3c41"));
             let other = if last.body.is_some() { keyed.set("changed", "yes") } else { keyed.at(&["other"]) };
@@ -165,7 +165,7 @@ impl Catalogue<'_> {
                 ready.headers.insert(name.to_owned(), value);
             }
             if operation.idempotency == Idempotency::Required {
-                ready.headers.insert(provider.idempotency.label.clone(), keys.draw().uuid());
+                ready.headers.insert(provider.idempotency.printed.clone(), keys.draw().uuid());
             }
             if let Some(fields) = step.body.as_ref().filter(|_| is_multipart(operation)) {
                 content_type = format!("multipart/form-data; boundary={BOUNDARY}");

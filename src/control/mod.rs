@@ -52,7 +52,7 @@ pub struct Control {
 }
 
 /// What comes of a control request's head.
-pub enum Admission {
+pub enum Routing {
     /// Answered without a body having been read.
     Answered(Response<Bytes>),
     Routed(Matched),
@@ -86,18 +86,18 @@ impl Control {
     }
 
     /// Guards and routes a request. `path` is what follows [`PREFIX`].
-    pub fn admit(&self, request: &Parts, path: &str) -> Admission {
+    pub fn route(&self, request: &Parts, path: &str) -> Routing {
         let method = routed_method(request);
         let routed = self.guard.check_origin(request).and_then(|()| {
             if let Some(file) = console::file(self, path).filter(|_| method == "GET") {
-                return Ok(Admission::Answered(file));
+                return Ok(Routing::Answered(file));
             }
             if path != state::HEALTH {
                 self.guard.check_token(request)?;
             }
-            self.find(method, path, request.uri.query().unwrap_or_default()).map(Admission::Routed)
+            self.find(method, path, request.uri.query().unwrap_or_default()).map(Routing::Routed)
         });
-        routed.unwrap_or_else(|error| Admission::Answered(error.response()))
+        routed.unwrap_or_else(|error| Routing::Answered(error.response()))
     }
 
     /// Runs a route. An export or an import can take seconds, so call this off the I/O threads

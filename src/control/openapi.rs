@@ -105,7 +105,7 @@ fn describe(
     let mut parameters = document.parameters(&operation.path, query);
     if operation.idempotency != Idempotency::Ignored {
         parameters.push(json!({
-            "name": provider.idempotency.label,
+            "name": provider.idempotency.printed,
             "in": "header",
             "required": operation.idempotency == Idempotency::Required,
             "schema": {"type": "string", "minLength": 1, "maxLength": IDEMPOTENCY_KEY_CHARS},

@@ -39,7 +39,7 @@ pub struct Throttled {
 impl Limiter {
     /// Counts a request. `now` is the account's steady time, which both waiting and advancing the
     /// clock move: that is what makes `Retry-After` true under a frozen clock.
-    pub fn admit(
+    pub fn count(
         &mut self,
         limit: RateLimit,
         provider: &Arc<Provider>,

@@ -1,8 +1,8 @@
 //! The sandbox proper: accounts, and the pipeline that every provider request goes through.
 //!
-//! Locks are taken in one order: the loans, the [`Roster`], a shard of the account map, then one
-//! account. None is held across an `await`. Unless it borrows, a request to an existing account takes
-//! only its shard and its account.
+//! Locks are taken in one order: the engine's `loans`, a lender's `lending`, the [`Roster`], a shard of
+//! the account map, then one account. None is held across an `await`. A request to an existing account
+//! takes only its shard and its account, unless it borrows or has an extra key, which the roster resolves.
 
 pub mod account;
 pub mod audit;

@@ -48,7 +48,7 @@ impl Engine {
     }
 
     /// The account that a provider request's key names.
-    pub(super) fn admit(&self, name: &str) -> Result<Arc<Account>, Unavailable> {
+    pub(super) fn account_for_key(&self, name: &str) -> Result<Arc<Account>, Unavailable> {
         let known = self.existing(name);
         if self.config().strict_keys && !known.as_ref().is_some_and(|account| account.is_named()) {
             let roster = self.roster();

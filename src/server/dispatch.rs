@@ -12,7 +12,7 @@ use super::App;
 use super::incoming::Incoming;
 use super::outgoing::Outgoing;
 use crate::contract::Reason;
-use crate::control::{self, Admission, ControlError};
+use crate::control::{self, ControlError, Routing};
 use crate::limits::BODY_BYTES;
 use crate::sandbox::pipeline::{BodyError, Caller, Cut, Route};
 use crate::values::blocks::Blocks;
@@ -75,9 +75,9 @@ fn browser_at_root(request: &Parts, path: &str) -> Option<Response<Bytes>> {
 }
 
 async fn control(app: &Arc<App>, request: &Parts, path: &str, incoming: Incoming<'_>) -> Response<Blocks> {
-    let matched = match app.control.admit(request, path) {
-        Admission::Routed(matched) => matched,
-        Admission::Answered(response) => {
+    let matched = match app.control.route(request, path) {
+        Routing::Routed(matched) => matched,
+        Routing::Answered(response) => {
             _ = incoming.read(&request.headers, BODY_BYTES).await;
             return response.map(Blocks::from);
         }

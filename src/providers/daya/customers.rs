@@ -17,7 +17,7 @@ use crate::values::time::Time;
 
 /// One merchant's Daya records in one mode.
 #[derive(Clone)]
-pub struct State {
+pub struct DayaStore {
     mode: Mode,
     pub customers: Collection<Customer>,
 }
@@ -35,18 +35,18 @@ pub struct Customer {
     pub updated_at: Time,
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let id = state.customers.unused_id(|| call.ids.draw().uuid());
-    let slot = state.insert(Customer::new(id, call))?;
-    Ok(json::render(&state.customers[slot]))
+pub fn create(store: &mut DayaStore, call: &mut Call<'_>) -> Handled {
+    let id = store.customers.unused_id(|| call.ids.draw().uuid());
+    let slot = store.insert(Customer::new(id, call))?;
+    Ok(json::render(&store.customers[slot]))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
-    Ok(json::render(&state.customers[state.find(call)?]))
+pub fn retrieve(store: &mut DayaStore, call: &mut Call<'_>) -> Handled {
+    Ok(json::render(&store.customers[store.find(call)?]))
 }
 
 /// Daya never refuses paging: what it cannot use becomes the default.
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn list(store: &mut DayaStore, call: &mut Call<'_>) -> Handled {
     #[derive(Serialize)]
     struct List<'a> {
         data: Vec<&'a Customer>,
@@ -58,7 +58,7 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     let query = call.input();
     let positive = |name| query.count(name).filter(|number| *number > 0);
     let (page, limit) = (positive("page").unwrap_or(1), positive("limit").unwrap_or(50).min(200));
-    let (customers, skip) = (&state.customers, skipped(page, limit));
+    let (customers, skip) = (&store.customers, skipped(page, limit));
     let Page { items: data, total } = match email(query).filter(|email| !email.is_empty()) {
         Some(email) => {
             let found = customers.find_by("email", &email).map(|slot| &customers[slot]);
@@ -69,14 +69,14 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     Ok(json::render(&List { data, page, limit, total, total_pages: total.div_ceil(limit) }))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.find(call)?;
+pub fn update(store: &mut DayaStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.find(call)?;
     let body = call.input();
     let (email, first_name, last_name) = (email(body), body.owned("first_name"), body.owned("last_name"));
     if let Some(email) = &email {
-        state.check_free(email, Some(slot))?;
+        store.check_free(email, Some(slot))?;
     }
-    state.customers.update(slot, |customer| {
+    store.customers.update(slot, |customer| {
         if email.is_some() || first_name.is_some() || last_name.is_some() {
             customer.updated_at = call.now.whole_seconds();
         }
@@ -87,10 +87,10 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
     })
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
+pub fn load(store: &mut DayaStore, call: &mut Call<'_>) -> Handled<()> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
     let id = record.text("id").map(str::to_lowercase);
-    let id = state.customers.claim_id(id.as_deref(), || call.ids.draw().uuid())?;
+    let id = store.customers.claim_id(id.as_deref(), || call.ids.draw().uuid())?;
     let mut customer = Customer::new(id, call);
     customer.created_at = record.time("created_at").unwrap_or(customer.created_at);
     customer.updated_at = record.time("updated_at").unwrap_or(customer.created_at);
@@ -100,10 +100,10 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     if let Some(status) = sandbox.text("verification") {
         customer.verification.decide(status, sandbox.text("reason"));
     }
-    state.insert(customer).map(drop)
+    store.insert(customer).map(drop)
 }
 
-pub fn export(state: &State) -> Exported<'_> {
+pub fn export(store: &DayaStore) -> Exported<'_> {
     #[derive(Default, PartialEq, Serialize)]
     struct Hidden {
         #[serde(skip_serializing_if = "is_default")]
@@ -111,14 +111,14 @@ pub fn export(state: &State) -> Exported<'_> {
         #[serde(skip_serializing_if = "is_default")]
         under_review: bool,
     }
-    Box::new(state.customers.all().map(|record| {
-        let sandbox = Hidden { mode: state.mode, under_review: record.verification.under_review };
+    Box::new(store.customers.all().map(|record| {
+        let sandbox = Hidden { mode: store.mode, under_review: record.verification.under_review };
         json::raw(&Saved { record, sandbox })
     }))
 }
 
 /// An id of the wrong form is 400, before the body is read.
-pub fn check_id(_: &State, call: &Call<'_>) -> Handled<()> {
+pub fn check_id(_: &DayaStore, call: &Call<'_>) -> Handled<()> {
     if is_uuid(call.param("id")) {
         return Ok(());
     }
@@ -144,9 +144,9 @@ impl Customer {
     }
 }
 
-impl State {
-    pub fn new(mode: Mode) -> State {
-        State { mode, customers: Collection::default() }
+impl DayaStore {
+    pub fn new(mode: Mode) -> DayaStore {
+        DayaStore { mode, customers: Collection::default() }
     }
 
     /// The customer that the call's path names.
@@ -172,7 +172,7 @@ impl State {
     }
 }
 
-impl Store for State {
+impl Store for DayaStore {
     fn weight(&self) -> usize {
         self.customers.weight()
     }

@@ -13,7 +13,7 @@ use bytes::Bytes;
 use hyper::Method;
 use hyper::header::{HeaderMap, HeaderName};
 
-use self::customers::State;
+use self::customers::DayaStore;
 use crate::contract::{
     Access, Action, Call, Encoding, Handled, Idempotency, IdempotencyKeys, KeyPrefix, Keys, Operation,
     Provider, Rate, RequestIds, Root, Scheme, Secrets, Section,
@@ -53,7 +53,7 @@ pub fn provider() -> Provider {
         schemas: SCHEMAS.clone(),
         operations: operations().into_iter().map(Arc::new).collect(),
         actions: vec![Action::review(verification::review)],
-        new_store: Box::new(|mode| Box::new(State::new(mode))),
+        new_store: Box::new(|mode| Box::new(DayaStore::new(mode))),
         sections: vec![Section::new("customers", "CustomerFixture", customers::load, customers::export)],
         list_key: "data".into(),
         lending: None,
@@ -110,7 +110,7 @@ fn operations() -> Vec<Operation> {
     ]
 }
 
-fn health(_: &mut State, _: &mut Call<'_>) -> Handled {
+fn health(_: &mut DayaStore, _: &mut Call<'_>) -> Handled {
     Ok(Bytes::from_static(br#"{"status":"ok"}"#))
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::customers::State;
+use super::customers::DayaStore;
 use super::errors::{BAD_REQUEST, CONFLICT, VALIDATION};
 use super::webhooks;
 use crate::contract::{Call, Handled};
@@ -30,14 +30,14 @@ struct Capability {
     status: String,
 }
 
-pub fn tier_1(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn tier_1(store: &mut DayaStore, call: &mut Call<'_>) -> Handled {
     let image = call.input().text("image_url").unwrap_or_default();
     let inline = image.strip_prefix("data:").and_then(|uri| uri.split_once(','));
     if inline.is_some_and(|(_, base64)| base64.trim_end_matches('=').len() * 3 / 4 > MIB) {
         return Err(VALIDATION.field("/image_url", "must be at most 1 MiB once decoded"));
     }
-    let slot = state.find(call)?;
-    state.customers.update(slot, |customer| {
+    let slot = store.find(call)?;
+    store.customers.update(slot, |customer| {
         if !customer.verification.tier_1_kyc_complete {
             customer.verification.tier_1_kyc_complete = true;
             customer.verification.set_base("approved", None);
@@ -47,9 +47,9 @@ pub fn tier_1(state: &mut State, call: &mut Call<'_>) -> Handled {
     })
 }
 
-pub fn tier_2(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.find(call)?;
-    match &state.customers[slot].verification {
+pub fn tier_2(store: &mut DayaStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.find(call)?;
+    match &store.customers[slot].verification {
         Verification { under_review: true, .. } => {
             Err(CONFLICT.saying("Tier 2 verification is already pending"))
         }
@@ -59,23 +59,29 @@ pub fn tier_2(state: &mut State, call: &mut Call<'_>) -> Handled {
         Verification { tier_1_kyc_complete: false, .. } => {
             Err(BAD_REQUEST.saying("Tier 1 verification must be completed first"))
         }
-        _ => decide(state, slot, "pending", None, call),
+        _ => decide(store, slot, "pending", None, call),
     }
 }
 
-pub fn review(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn review(store: &mut DayaStore, call: &mut Call<'_>) -> Handled {
     let body = call.input();
-    decide(state, state.find(call)?, body.text("status").unwrap_or_default(), body.text("reason"), call)
+    decide(store, store.find(call)?, body.text("status").unwrap_or_default(), body.text("reason"), call)
 }
 
-fn decide(state: &mut State, slot: Slot, status: &str, reason: Option<&str>, call: &mut Call<'_>) -> Handled {
-    let moved = state.customers.update(slot, |customer| {
+fn decide(
+    store: &mut DayaStore,
+    slot: Slot,
+    status: &str,
+    reason: Option<&str>,
+    call: &mut Call<'_>,
+) -> Handled {
+    let moved = store.customers.update(slot, |customer| {
         let moved = customer.verification.summary() != status;
         customer.verification.decide(status, reason);
         customer.updated_at = call.now.whole_seconds();
         moved
     });
-    let customer = &state.customers[slot];
+    let customer = &store.customers[slot];
     // Daya publishes the family `customer.verification.*`; the three endings are assumed.
     let name = match status {
         "pending" => "customer.verification.submitted",

@@ -3,12 +3,12 @@
 use serde_json::json;
 
 use super::VERSION;
-use super::state::State;
+use super::store::OmiseStore;
 use crate::contract::{Call, Handled};
 use crate::values::ids::Ids;
 use crate::values::json;
 
-pub fn retrieve(_: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn retrieve(_: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     // The ids depend on the account's name alone, so they outlive a reset.
     let mut ids = Ids::new(0, call.account, 0);
     let infix = if call.mode.is_live() { "" } else { "_test" };

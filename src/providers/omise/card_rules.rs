@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::errors::INVALID_CARD;
 use super::fingerprints::Fingerprints;
-use super::state::loose_text;
+use super::store::loose_text;
 use crate::contract::Handled;
 use crate::values::json::Json;
 use crate::values::luhn::is_card_number;

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::card_rules::{self, CardNumber, Expiry};
 use super::fingerprints::{Fingerprints, digest};
-use super::state::{self, State, loose_text};
+use super::store::{self, OmiseStore, loose_text};
 use super::{customers, events};
 use crate::contract::{Call, Handled};
 use crate::records::text_weight;
@@ -41,22 +41,22 @@ pub struct Card {
     pub created_at: Time,
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let customer = &state.customers[state.customer(call.param("id"))?];
+pub fn list(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let customer = &store.customers[store.customer(call.param("id"))?];
     Ok(json::render_indented(&customer.card_list(call.input(), call.now)))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let customer = &state.customers[state.customer(call.param("id"))?];
+pub fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let customer = &store.customers[store.customer(call.param("id"))?];
     Ok(json::render_indented(&customer.cards[customer.card(call.param("card_id"))?]))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.customer(call.param("id"))?;
-    let index = state.customers[slot].card(call.param("card_id"))?;
+pub fn update(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.customer(call.param("id"))?;
+    let index = store.customers[slot].card(call.param("card_id"))?;
     let params = call.input();
-    let expiry = card_rules::check_update(params, state.customers[slot].cards[index].expiry, call.now)?;
-    let card = state.customers.update(slot, |customer| {
+    let expiry = card_rules::check_update(params, store.customers[slot].cards[index].expiry, call.now)?;
+    let card = store.customers.update(slot, |customer| {
         let card = &mut customer.cards[index];
         card.expiry = expiry;
         card.name = params.owned("name").unwrap_or_else(|| card.name.clone());
@@ -65,15 +65,15 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
         json::raw(card)
     });
     let reply = json::render_indented(&card);
-    events::record(state, "card.update", card, call);
+    events::record(store, "card.update", card, call);
     Ok(reply)
 }
 
 /// When the default card goes, the one that was attached last takes over.
-pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.customer(call.param("id"))?;
-    let index = state.customers[slot].card(call.param("card_id"))?;
-    let (card, was_default) = state.customers.update(slot, |customer| {
+pub fn delete(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.customer(call.param("id"))?;
+    let index = store.customers[slot].card(call.param("card_id"))?;
+    let (card, was_default) = store.customers.update(slot, |customer| {
         let card = Card { deleted: true, ..customer.cards.remove(index) };
         let was_default = customer.default_card.as_ref() == Some(&card.id);
         if was_default {
@@ -81,9 +81,9 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
         }
         (card, was_default)
     });
-    events::record(state, "card.destroy", json::raw(&card), call);
+    events::record(store, "card.destroy", json::raw(&card), call);
     if was_default {
-        customers::announce(state, slot, "customer.update.card", call);
+        customers::announce(store, slot, "customer.update.card", call);
     }
     Ok(json::render_indented(&card))
 }
@@ -91,7 +91,7 @@ pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
 impl Card {
     /// A card from a token's parameters, which have passed the card rules.
     pub fn new(fields: &Json, number: CardNumber, expiry: Expiry, call: &mut Call<'_>) -> Card {
-        Card::with_id(state::new_id("card", call).into(), fields, number, expiry, call)
+        Card::with_id(store::new_id("card", call).into(), fields, number, expiry, call)
     }
 
     fn with_id(id: Box<str>, fields: &Json, number: CardNumber, expiry: Expiry, call: &Call<'_>) -> Card {
@@ -133,7 +133,7 @@ impl Card {
         fingerprints.load(&number.fingerprint);
         let whole = |name| fields.count(name).unwrap_or_default() as i16;
         let expiry = Expiry { month: whole("expiration_month"), year: whole("expiration_year") };
-        let id = fields.owned("id").unwrap_or_else(|| state::new_id("card", call).into());
+        let id = fields.owned("id").unwrap_or_else(|| store::new_id("card", call).into());
         let fresh = Card::with_id(id, fields, number, expiry, call);
         Card {
             financing: fields.owned("financing").unwrap_or(fresh.financing),
@@ -141,7 +141,7 @@ impl Card {
             first_digits: fields.owned("first_digits"),
             security_code_check: fields["security_code_check"].as_bool() != Some(false),
             tokenization_method: fields.owned("tokenization_method"),
-            created_at: state::created_at(fields, call),
+            created_at: store::created_at(fields, call),
             ..fresh
         }
     }

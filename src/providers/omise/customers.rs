@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::cards::Card;
 use super::errors::{BAD_REQUEST, not_found};
 use super::lists::List;
-use super::state::{self, State};
+use super::store::{self, OmiseStore};
 use super::{events, tokens};
 use crate::contract::{Browsable, Call, Exported, FIXTURE, Handled};
 use crate::limits::FIXTURE_DEPTH;
@@ -56,39 +56,39 @@ enum DefaultCard<'a> {
     Expanded(&'a Card),
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let id = state.customers.unused_id(|| state::new_id("cust", call));
+pub fn create(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let id = store.customers.unused_id(|| store::new_id("cust", call));
     let mut customer = Customer::blank(id, call.now.whole_seconds(), call);
-    customer.apply(state, call, None)?;
-    let slot = state.customers.insert(customer);
-    Ok(announce(state, slot, "customer.create", call))
+    customer.apply(store, call, None)?;
+    let slot = store.customers.insert(customer);
+    Ok(announce(store, slot, "customer.create", call))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let customer = &state.customers[state.customer(call.param("id"))?];
+pub fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let customer = &store.customers[store.customer(call.param("id"))?];
     Ok(json::render_indented(&customer.view(call.now, expands(call))))
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn list(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     let page = List::new("/customers".to_owned(), call.input(), call.now);
-    Ok(json::render_indented(&page.of_records(&state.customers, |one| one.view(call.now, expands(call)))?))
+    Ok(json::render_indented(&page.of_records(&store.customers, |one| one.view(call.now, expands(call)))?))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.customer(call.param("id"))?;
-    let mut changed = state.customers[slot].clone();
-    changed.apply(state, call, call.input().text("default_card"))?;
-    state.customers.update(slot, |customer| *customer = changed);
-    Ok(announce(state, slot, "customer.update", call))
+pub fn update(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.customer(call.param("id"))?;
+    let mut changed = store.customers[slot].clone();
+    changed.apply(store, call, call.input().text("default_card"))?;
+    store.customers.update(slot, |customer| *customer = changed);
+    Ok(announce(store, slot, "customer.update", call))
 }
 
-pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.customer(call.param("id"))?;
-    destroy(state, slot);
-    Ok(announce(state, slot, "customer.destroy", call))
+pub fn delete(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.customer(call.param("id"))?;
+    destroy(store, slot);
+    Ok(announce(store, slot, "customer.destroy", call))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
+pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
     let record = call.input();
     // An event holds its customer one level down, and a snapshot holds the event five further down.
     if record.depth() + 6 > FIXTURE_DEPTH {
@@ -96,33 +96,33 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
             FIXTURE.field("/metadata", format!("must be nested at most {} levels deep", FIXTURE_DEPTH - 7))
         );
     }
-    let id = state.customers.claim_id(record.text("id"), || state::new_id("cust", call))?;
-    let mut customer = Customer::blank(id, state::created_at(record, call), call);
+    let id = store.customers.claim_id(record.text("id"), || store::new_id("cust", call))?;
+    let mut customer = Customer::blank(id, store::created_at(record, call), call);
     let listed =
         if record["cards"].is_object() { record["cards"].items("data") } else { record.items("cards") };
     for fields in listed {
-        let card = Card::from_fixture(fields, &mut state.fingerprints, call);
+        let card = Card::from_fixture(fields, &mut store.fingerprints, call);
         if customer.card(&card.id).is_ok() {
             return Err(FIXTURE.field("/cards", format!("holds the card {} twice", card.id)));
         }
         customer.attach(card);
     }
     let default_card = record.text("default_card").or(record["default_card"].text("id"));
-    customer.apply(state, call, default_card.filter(|id| !id.is_empty()))?;
-    let slot = state.customers.insert(customer);
+    customer.apply(store, call, default_card.filter(|id| !id.is_empty()))?;
+    let slot = store.customers.insert(customer);
     if record.flag("deleted") || record["sandbox"].flag("deleted") {
-        destroy(state, slot);
+        destroy(store, slot);
     }
     Ok(())
 }
 
-pub fn export(state: &State) -> Exported<'_> {
-    Box::new(state.customers.all().filter(|customer| !customer.deleted).map(json::raw))
+pub fn export(store: &OmiseStore) -> Exported<'_> {
+    Box::new(store.customers.all().filter(|customer| !customer.deleted).map(json::raw))
 }
 
-fn destroy(state: &mut State, slot: Slot) {
-    state.customers.unlist(slot);
-    state.customers.update(slot, |customer| {
+fn destroy(store: &mut OmiseStore, slot: Slot) {
+    store.customers.unlist(slot);
+    store.customers.update(slot, |customer| {
         customer.deleted = true;
         customer.cards = Vec::new();
         customer.default_card = None;
@@ -130,14 +130,14 @@ fn destroy(state: &mut State, slot: Slot) {
 }
 
 /// Records the event `key` about a customer, and returns the customer as the reply.
-pub fn announce(state: &mut State, slot: Slot, key: &'static str, call: &mut Call<'_>) -> Bytes {
-    let customer = &state.customers[slot];
+pub fn announce(store: &mut OmiseStore, slot: Slot, key: &'static str, call: &mut Call<'_>) -> Bytes {
+    let customer = &store.customers[slot];
     let data = json::raw(&customer.view(call.now, false));
     let reply = match expands(call) {
         true => json::render_indented(&customer.view(call.now, true)),
         false => json::render_indented(&data),
     };
-    events::record(state, key, data, call);
+    events::record(store, key, data, call);
     reply
 }
 
@@ -162,7 +162,12 @@ impl Customer {
 
     /// Applies a call's parameters to this unsaved copy. The token is spent last, so that a
     /// refusal leaves it unused.
-    fn apply(&mut self, state: &mut State, call: &mut Call<'_>, default_card: Option<&str>) -> Handled<()> {
+    fn apply(
+        &mut self,
+        store: &mut OmiseStore,
+        call: &mut Call<'_>,
+        default_card: Option<&str>,
+    ) -> Handled<()> {
         let params = call.input();
         for (name, field) in [("email", &mut self.email), ("description", &mut self.description)] {
             if let Some(text) = params.owned(name) {
@@ -178,10 +183,10 @@ impl Customer {
         }
         let token = params.text("card").filter(|id| !id.is_empty());
         if let Some(token) = token {
-            let mut card = tokens::card_of(state, token, call)?;
+            let mut card = tokens::card_of(store, token, call)?;
             // Fixtures can give two tokens the same card, and a customer's cards have an id each.
             while self.card(&card.id).is_ok() {
-                card.id = state::new_id("card", call).into();
+                card.id = store::new_id("card", call).into();
             }
             self.attach(card);
         }
@@ -190,7 +195,7 @@ impl Customer {
             self.default_card = Some(id.into());
         }
         if let Some(token) = token {
-            tokens::spend(state, token);
+            tokens::spend(store, token);
         }
         Ok(())
     }

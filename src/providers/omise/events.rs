@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::errors::not_found;
 use super::lists::List;
-use super::state::{self, State};
+use super::store::{self, OmiseStore};
 use crate::contract::{Call, Delivery, Exported, Handled, Signer, WebhookEvent, Webhooks};
 use crate::records::Record;
 use crate::values::hmac::hmac_hex;
@@ -62,39 +62,39 @@ struct EventView<'a> {
     created_at: Time,
 }
 
-pub fn record(state: &mut State, key: &'static str, data: RawJson, call: &mut Call<'_>) {
-    let id = state.events.unused_id(|| state::new_id("evnt", call));
+pub fn record(store: &mut OmiseStore, key: &'static str, data: RawJson, call: &mut Call<'_>) {
+    let id = store.events.unused_id(|| store::new_id("evnt", call));
     let (livemode, now) = (call.mode.is_live(), call.now);
     let event = Event { id, livemode, key: key.into(), data, created_at: now.whole_seconds() };
     call.emit(|_| WebhookEvent::new(&event.id, key, now, &event.view(Vec::new())));
-    state.events.insert(event);
+    store.events.insert(event);
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn list(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     let page = List::new("/events".to_owned(), call.input(), call.now);
-    Ok(json::render_indented(&page.of_records(&state.events, |event| event.view(attempts(event, call)))?))
+    Ok(json::render_indented(&page.of_records(&store.events, |event| event.view(attempts(event, call)))?))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.events.find(call.param("id")).ok_or_else(|| not_found("event", call.param("id")))?;
-    let event = &state.events[slot];
+pub fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.events.find(call.param("id")).ok_or_else(|| not_found("event", call.param("id")))?;
+    let event = &store.events[slot];
     Ok(json::render_indented(&event.view(attempts(event, call))))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
+pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
     let record = call.input();
-    state.events.insert(Event {
-        id: state.events.claim_id(record.text("id"), || state::new_id("evnt", call))?,
+    store.events.insert(Event {
+        id: store.events.claim_id(record.text("id"), || store::new_id("evnt", call))?,
         livemode: call.mode.is_live(),
         key: record.owned("key").unwrap_or_default(),
         data: json::raw(&record["data"]),
-        created_at: state::created_at(record, call),
+        created_at: store::created_at(record, call),
     });
     Ok(())
 }
 
-pub fn export(state: &State) -> Exported<'_> {
-    Box::new(state.events.all().map(|event| json::raw(&event.view(Vec::new()))))
+pub fn export(store: &OmiseStore) -> Exported<'_> {
+    Box::new(store.events.all().map(|event| json::raw(&event.view(Vec::new()))))
 }
 
 fn attempts(event: &Event, call: &Call<'_>) -> Vec<Value> {

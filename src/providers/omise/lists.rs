@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::errors::BAD_REQUEST;
-use super::state::State;
+use super::store::OmiseStore;
 use crate::contract::{Call, Handled};
 use crate::limits::{MIB, PAGE_BYTES};
 use crate::records::{Collection, Record};
@@ -86,7 +86,7 @@ pub fn check_page(records: &[&impl Record]) -> Handled<()> {
 }
 
 /// The handler of a list under a customer that the sandbox never fills.
-pub fn always_empty(name: &'static str) -> impl Fn(&mut State, &mut Call<'_>) -> Handled {
+pub fn always_empty(name: &'static str) -> impl Fn(&mut OmiseStore, &mut Call<'_>) -> Handled {
     move |_, call| {
         let location = format!("/customers/{}/{name}", call.param("id"));
         Ok(json::render_indented(&List::<()>::new(location, call.input(), call.now)))

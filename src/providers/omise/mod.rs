@@ -11,7 +11,7 @@ mod events;
 mod fingerprints;
 mod lists;
 mod search;
-mod state;
+mod store;
 mod tokens;
 mod vault;
 
@@ -22,7 +22,7 @@ use hyper::Method;
 use hyper::header::{HeaderMap, HeaderName};
 
 use self::errors::BAD_REQUEST;
-use self::state::State;
+use self::store::OmiseStore;
 use self::vault::Vault;
 use crate::contract::{
     Access, Call, Encoding, Handled, Idempotency, IdempotencyKeys, KeyPrefix, Keys, Operation, Provider,
@@ -72,7 +72,7 @@ pub fn provider() -> Provider {
         operations: operations().into_iter().map(with_precheck).map(Arc::new).collect(),
         actions: Vec::new(),
         lending: Some(vault.clone()),
-        new_store: Box::new(move |_| Box::new(State::new(&vault))),
+        new_store: Box::new(move |_| Box::new(OmiseStore::new(&vault))),
         // Tokens come first, because a customer's `card` may name one.
         sections: vec![
             Section::new("tokens", "TokenFixture", tokens::load, tokens::export),
@@ -177,10 +177,10 @@ fn operations() -> Vec<Operation> {
 fn with_precheck(operation: Operation) -> Operation {
     let (has_customer, has_card) =
         (operation.path.starts_with("/customers/"), operation.path.contains("{card_id}"));
-    operation.precheck(move |state: &State, call| {
+    operation.precheck(move |store: &OmiseStore, call| {
         check_version(call)?;
         if has_customer {
-            let customer = &state.customers[state.customer(call.param("id"))?];
+            let customer = &store.customers[store.customer(call.param("id"))?];
             if has_card {
                 customer.card(call.param("card_id"))?;
             }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::customers::{Customer, CustomerView};
 use super::errors::INVALID_FILTER;
 use super::lists::{NEWEST_FIRST, OLDEST_FIRST, check_page};
-use super::state::{State, loose_text};
+use super::store::{OmiseStore, loose_text};
 use crate::contract::{Browsable, Call, Handled};
 use crate::records::{Page, skipped};
 use crate::values::json::{self, Json};
@@ -32,16 +32,16 @@ struct SearchResult<'a> {
     aggregate_level: (),
 }
 
-pub fn customers(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn customers(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     let params = call.input();
     let in_range = match params["filters"].text("created") {
-        None => state.customers.listed(),
+        None => store.customers.listed(),
         Some(filter) => {
             let rule =
                 "must be a day (2026-01-31), a range (2026-01-01..2026-01-31) or a word such as this_week";
             let unreadable = || INVALID_FILTER.field("/filters/created", rule);
             let (first, last) = days(filter, call.now.date()).ok_or_else(unreadable)?;
-            state.customers.listed().between(Time::start_of(first), Time::start_of(last).plus(DAY - 1))
+            store.customers.listed().between(Time::start_of(first), Time::start_of(last).plus(DAY - 1))
         }
     };
     let query = loose_text(params, "query").unwrap_or_default();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::state::State;
+use super::store::OmiseStore;
 use super::tokens;
 use crate::contract::{Lending, Operation, Store};
 use crate::values::json::Json;
@@ -66,7 +66,7 @@ impl Lending for Vault {
     }
 
     fn copy(&self, store: &dyn Store, id: &str) -> Option<Box<dyn Any>> {
-        let tokens = &store.downcast::<State>().tokens;
+        let tokens = &store.downcast::<OmiseStore>().tokens;
         Some(Box::new(tokens[tokens.find(id)?].clone()))
     }
 

@@ -8,7 +8,7 @@ use super::errors::{self, BAD_REQUEST};
 use super::identity::Identity;
 use super::onboarding::Progress;
 use super::profile::{Profile, Status};
-use super::state::State;
+use super::store::SphereStore;
 use super::{SCHEMAS, webhooks};
 use crate::contract::{Browsable, Call, Exported, FIXTURE, Handled, Mode};
 use crate::records::{Record, text_weight};
@@ -55,21 +55,21 @@ pub struct Customer {
     pub progress: Progress,
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn create(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
     check_addresses(call.input())?;
-    let id = state.customers.unused_id(|| new_id(call));
-    let slot = state.insert(Customer::new(id, call.input(), call.now));
-    webhooks::announce(&state.customers[slot], None, call);
-    Ok(json::render(&state.customers[slot]))
+    let id = store.customers.unused_id(|| new_id(call));
+    let slot = store.insert(Customer::new(id, call.input(), call.now));
+    webhooks::announce(&store.customers[slot], None, call);
+    Ok(json::render(&store.customers[slot]))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
-    Ok(json::render(&state.customers[state.find(call.param("id"))?]))
+pub fn retrieve(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    Ok(json::render(&store.customers[store.find(call.param("id"))?]))
 }
 
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.find(call.param("id"))?;
-    let (customer, body) = (&state.customers[slot], call.input());
+pub fn update(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.find(call.param("id"))?;
+    let (customer, body) = (&store.customers[slot], call.input());
     if customer.kind == Kind::Business {
         return Err(
             BAD_REQUEST.saying("Only individuals can be updated; business data changes through the KYC link")
@@ -79,15 +79,15 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
     if customer.verification_profiles.iter().any(|profile| profile.status != Status::Incomplete) {
         customer.identity.check_unchanged(&body["personalInformation"])?;
     }
-    state.change(slot, call, |customer| customer.apply(body));
-    Ok(json::render(&state.customers[slot]))
+    store.change(slot, call, |customer| customer.apply(body));
+    Ok(json::render(&store.customers[slot]))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
+pub fn load(store: &mut SphereStore, call: &mut Call<'_>) -> Handled<()> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
     check_addresses(record)?;
     check_agreement(record)?;
-    let id = state.customers.claim_id(record.text("id"), || new_id(call))?;
+    let id = store.customers.claim_id(record.text("id"), || new_id(call))?;
     let mut customer = Customer::new(id, record, record.time("createdAt").unwrap_or(call.now));
     customer.updated_at = record.time("updatedAt").unwrap_or(customer.created_at);
     customer.progress = Progress::restore(record, customer.created_at);
@@ -107,11 +107,11 @@ pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
     if let Ok(status) = sandbox["verification"].read::<Status>() {
         customer.profile().decide(status, sandbox.text("reason"));
     }
-    state.insert(customer);
+    store.insert(customer);
     Ok(())
 }
 
-pub fn export(state: &State) -> Exported<'_> {
+pub fn export(store: &SphereStore) -> Exported<'_> {
     /// The reply, and then all that it leaves out.
     #[derive(Serialize)]
     #[serde(rename_all = "camelCase")]
@@ -133,19 +133,19 @@ pub fn export(state: &State) -> Exported<'_> {
         #[serde(skip_serializing_if = "is_default")]
         mode: Mode,
     }
-    Box::new(state.customers.all().map(|customer| {
+    Box::new(store.customers.all().map(|customer| {
         let Customer { progress, identity, address, .. } = customer;
         json::raw(&Whole {
             reply: customer,
             address: address.iter().map(|address| (customer.address_field(), address)).collect(),
-            sandbox: Hidden { progress, tax_number_digest: identity.tax_number(), mode: state.mode },
+            sandbox: Hidden { progress, tax_number_digest: identity.tax_number(), mode: store.mode },
             personal_information: identity.without_tax_number(),
         })
     }))
 }
 
 /// An id of the wrong form is 422, before the body is read.
-pub fn check_id(_: &State, call: &Call<'_>) -> Handled<()> {
+pub fn check_id(_: &SphereStore, call: &Call<'_>) -> Handled<()> {
     let path = Json::object(vec![("id".into(), call.param("id").into())]);
     SCHEMAS.validate("CustomerPath", &path).map_err(errors::invalid)
 }

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::customers::Kind;
 use super::errors::{BAD_REQUEST, NOT_FOUND, VALIDATION};
 use super::profile::{IDENTITY, INCORPORATION, LIVENESS, PROOF_OF_ADDRESS, SHAREHOLDERS};
-use super::state::State;
+use super::store::SphereStore;
 use crate::contract::{Call, Handled};
 use crate::limits::MIB;
 use crate::values::json::{self, Json};
@@ -19,7 +19,7 @@ const FORMATS: [(&str, &[&str]); 5] = [
     ("image/tiff", &["tif", "tiff"]),
 ];
 
-pub fn upload(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn upload(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
     let (form, file) = (call.input(), &call.input()["file"]);
     let size = file
         .count("size")
@@ -32,8 +32,8 @@ pub fn upload(state: &mut State, call: &mut Call<'_>) -> Handled {
     if form.text("target") != Some("customer") {
         return Err(NOT_FOUND.because("the sandbox has no business representatives"));
     }
-    let slot = state.find(form.text("targetId").unwrap_or_default())?;
-    let criterion = match (state.customers[slot].kind, form.text("documentType").unwrap_or_default()) {
+    let slot = store.find(form.text("targetId").unwrap_or_default())?;
+    let criterion = match (store.customers[slot].kind, form.text("documentType").unwrap_or_default()) {
         (Kind::Individual, "drivers" | "id_card" | "passport" | "residence_permit") => Some(IDENTITY),
         (Kind::Individual, "liveness_report") => Some(LIVENESS),
         (Kind::Business, "incorporation_cert" | "incorporation_certificate") => Some(INCORPORATION),
@@ -44,7 +44,7 @@ pub fn upload(state: &mut State, call: &mut Call<'_>) -> Handled {
             return Err(BAD_REQUEST.saying(format!("{other} is not a document for this type of customer")));
         }
     };
-    state.change(slot, call, |customer| criterion.into_iter().for_each(|met| customer.profile().supply(met)));
+    store.change(slot, call, |customer| criterion.into_iter().for_each(|met| customer.profile().supply(met)));
     Ok(json::render(&json!({
         "targetId": form.text("targetId"),
         "target": form.text("target"),

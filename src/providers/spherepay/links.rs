@@ -7,7 +7,7 @@ use serde_json::json;
 use super::customers::Kind;
 use super::errors::{BAD_REQUEST, NOT_FOUND};
 use super::profile::LIVENESS;
-use super::state::State;
+use super::store::SphereStore;
 use crate::contract::{Call, Exported, FIXTURE, Handled, Saved};
 use crate::records::Record;
 use crate::values::json;
@@ -33,40 +33,40 @@ enum Purpose {
     Face,
 }
 
-pub fn terms(state: &mut State, call: &mut Call<'_>) -> Handled {
-    issue(state, call, Purpose::Terms, "link")
+pub fn terms(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    issue(store, call, Purpose::Terms, "link")
 }
 
-pub fn kyc(state: &mut State, call: &mut Call<'_>) -> Handled {
-    issue(state, call, Purpose::Kyc, "url")
+pub fn kyc(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    issue(store, call, Purpose::Kyc, "url")
 }
 
-pub fn face(state: &mut State, call: &mut Call<'_>) -> Handled {
-    if state.customers[state.find(call.param("id"))?].kind == Kind::Business {
+pub fn face(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    if store.customers[store.find(call.param("id"))?].kind == Kind::Business {
         return Err(BAD_REQUEST.saying("Face verification is for individuals"));
     }
-    issue(state, call, Purpose::Face, "url")
+    issue(store, call, Purpose::Face, "url")
 }
 
-fn issue(state: &mut State, call: &mut Call<'_>, kind: Purpose, url_field: &str) -> Handled {
-    state.find(call.param("id"))?;
-    let id = state.links.unused_id(|| call.ids.draw().hex(32));
+fn issue(store: &mut SphereStore, call: &mut Call<'_>, kind: Purpose, url_field: &str) -> Handled {
+    store.find(call.param("id"))?;
+    let id = store.links.unused_id(|| call.ids.draw().hex(32));
     let account = utf8_percent_encode(call.account, SEGMENT);
     let url = format!("{}/spherepay/hosted/{}/{account}/{id}", call.origin(), call.mode.name());
     let expires_at = call.now.plus(LIFETIME);
-    state.links.insert(Link { id, customer: call.param("id").into(), kind, expires_at });
+    store.links.insert(Link { id, customer: call.param("id").into(), kind, expires_at });
     Ok(json::render(&json!({url_field: url, "expiresAt": expires_at.millis_text()})))
 }
 
-pub fn open(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn open(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
     let link =
-        state.links.find(call.param("link")).ok_or_else(|| NOT_FOUND.saying("This link does not exist"))?;
-    let Link { customer, kind, expires_at, .. } = state.links[link].clone();
+        store.links.find(call.param("link")).ok_or_else(|| NOT_FOUND.saying("This link does not exist"))?;
+    let Link { customer, kind, expires_at, .. } = store.links[link].clone();
     if expires_at <= call.now {
         return Err(BAD_REQUEST.saying("This link has expired: ask for a new one"));
     }
-    let slot = state.find(&customer)?;
-    state.change(slot, call, |customer| match kind {
+    let slot = store.find(&customer)?;
+    store.change(slot, call, |customer| match kind {
         Purpose::Terms => customer.progress.terms_accepted = true,
         Purpose::Kyc => customer.profile().supply_all(),
         Purpose::Face => customer.profile().supply(LIVENESS),
@@ -79,19 +79,19 @@ pub fn open(state: &mut State, call: &mut Call<'_>) -> Handled {
     .into())
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
+pub fn load(store: &mut SphereStore, call: &mut Call<'_>) -> Handled<()> {
     let link = call.input().read::<Link>().map_err(|error| FIXTURE.because(error.to_string()))?;
-    state.links.claim_id(call.input().text("id"), String::new)?;
-    state
+    store.links.claim_id(call.input().text("id"), String::new)?;
+    store
         .find(&link.customer)
         .map_err(|_| FIXTURE.field("/customer", "must be one of this account's customers"))?;
-    state.links.insert(link);
+    store.links.insert(link);
     Ok(())
 }
 
-pub fn export(state: &State) -> Exported<'_> {
-    let sandbox = state.mode.is_live().then(|| json!({"mode": state.mode}));
-    Box::new(state.links.all().map(move |record| json::raw(&Saved { record, sandbox: sandbox.as_ref() })))
+pub fn export(store: &SphereStore) -> Exported<'_> {
+    let sandbox = store.mode.is_live().then(|| json!({"mode": store.mode}));
+    Box::new(store.links.all().map(move |record| json::raw(&Saved { record, sandbox: sandbox.as_ref() })))
 }
 
 impl Record for Link {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::customers::{Customer, Kind};
 use super::profile::Status;
-use super::state::State;
+use super::store::SphereStore;
 use crate::contract::{Browsable, Call, Handled};
 use crate::records::{Page, Place, SortedSet, Subset, skipped};
 use crate::values::ids::stable_hash;
@@ -49,7 +49,7 @@ fn groups(customer: &Customer) -> [Group; 3] {
     [Group { status: None, ..both }, Group { kind: None, ..both }, both]
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn list(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
     #[derive(Serialize)]
     struct List<'a> {
         customers: Vec<&'a Customer>,
@@ -68,12 +68,12 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     };
     let (nobody, skip) = (Subset::default(), skipped(page, limit));
     let in_group = match is_everyone {
-        true => state.customers.listed(),
-        false => state.customers.among(state.filters.groups.get(&group).unwrap_or(&nobody)),
+        true => store.customers.listed(),
+        false => store.customers.among(store.filters.groups.get(&group).unwrap_or(&nobody)),
     };
     let Page { items: customers, total } = match (email, &needle) {
         (Some(email), _) => {
-            let candidates = state.filters.with_email(email).rev().map(|place| &state.customers[place.slot]);
+            let candidates = store.filters.with_email(email).rev().map(|place| &store.customers[place.slot]);
             Page::of_matches(candidates.filter(is_wanted), skip, limit)
         }
         (None, Some(_)) => Page::of_matches(in_group.newest_first(0).filter(is_wanted), skip, limit),

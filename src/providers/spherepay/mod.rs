@@ -9,7 +9,7 @@ mod links;
 mod listing;
 mod onboarding;
 mod profile;
-mod state;
+mod store;
 mod webhooks;
 
 use std::borrow::Cow;
@@ -17,7 +17,7 @@ use std::sync::{Arc, LazyLock};
 
 use hyper::{HeaderMap, Method};
 
-use self::state::State;
+use self::store::SphereStore;
 use crate::contract::{
     Access, Action, Call, Encoding, Handled, Idempotency, IdempotencyKeys, Keys, Operation, Provider, Rate,
     RequestIds, Root, Scheme, Secrets, Section,
@@ -55,7 +55,7 @@ pub fn provider() -> Provider {
         schemas: SCHEMAS.clone(),
         operations: operations().into_iter().map(Arc::new).collect(),
         actions: vec![Action::review(onboarding::review)],
-        new_store: Box::new(|mode| Box::new(State::new(mode))),
+        new_store: Box::new(|mode| Box::new(SphereStore::new(mode))),
         sections: vec![
             Section::new("customers", "CustomerFixture", customers::load, customers::export),
             Section::new("links", "LinkFixture", links::load, links::export),
@@ -126,7 +126,7 @@ fn operations() -> Vec<Operation> {
     ]
 }
 
-fn post_to_customer(path: &str, handler: fn(&mut State, &mut Call<'_>) -> Handled) -> Operation {
+fn post_to_customer(path: &str, handler: fn(&mut SphereStore, &mut Call<'_>) -> Handled) -> Operation {
     Operation::new(Method::POST, path, handler)
         .precheck(customers::check_id)
         .idempotency(Idempotency::Optional)

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::errors::BAD_REQUEST;
 use super::profile::Status;
-use super::state::State;
+use super::store::SphereStore;
 use crate::contract::{Call, Handled};
 use crate::values::json::{self, Json, is_default};
 use crate::values::time::{MINUTE, Time};
@@ -60,16 +60,16 @@ impl Progress {
     }
 }
 
-pub fn send_code(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.find(call.param("id"))?;
+pub fn send_code(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.find(call.param("id"))?;
     let expires_at = call.now.plus(CODE_LIFETIME);
-    state.customers.update(slot, |customer| *customer.progress.channel(call.input()).0 = Some(expires_at));
+    store.customers.update(slot, |customer| *customer.progress.channel(call.input()).0 = Some(expires_at));
     Ok(json::render(&json!({"customerId": call.param("id"), "expiresAt": expires_at.millis_text()})))
 }
 
-pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.find(call.param("id"))?;
-    state.customers.update(slot, |customer| {
+pub fn verify_code(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.find(call.param("id"))?;
+    store.customers.update(slot, |customer| {
         let (expires_at, verified) = customer.progress.channel(call.input());
         match *expires_at {
             None => return Err(BAD_REQUEST.saying("No code is waiting: call otp-send first")),
@@ -87,18 +87,18 @@ pub fn verify_code(state: &mut State, call: &mut Call<'_>) -> Handled {
     })
 }
 
-pub fn submit(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.find(call.param("id"))?;
-    if state.customers[slot].status() == Status::Incomplete {
-        state.change(slot, call, |customer| customer.profile().status = Status::Pending);
+pub fn submit(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.find(call.param("id"))?;
+    if store.customers[slot].status() == Status::Incomplete {
+        store.change(slot, call, |customer| customer.profile().status = Status::Pending);
     }
     Ok(json::render(&json!({"id": call.param("id")})))
 }
 
-pub fn review(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = state.find(call.param("id"))?;
+pub fn review(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
+    let slot = store.find(call.param("id"))?;
     let body = call.input();
     let status = body["status"].read::<Status>().unwrap_or(Status::Pending);
-    state.change(slot, call, |customer| customer.profile().decide(status, body.text("reason")));
-    Ok(json::render(&state.customers[slot]))
+    store.change(slot, call, |customer| customer.profile().decide(status, body.text("reason")));
+    Ok(json::render(&store.customers[slot]))
 }

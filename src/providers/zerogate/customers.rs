@@ -8,12 +8,15 @@ use serde_json::json;
 
 use super::errors::{ALREADY_EXISTS, NOT_FOUND};
 use super::lists;
-use super::state::State;
+use super::store::GateStore;
 use crate::contract::{Browsable, Call, Exported, Handled, Mode, Refusal, Saved};
 use crate::records::{INDEX_WEIGHT, Record, Slot, text_weight};
 use crate::values::json::{self, RawJson};
 use crate::values::text::{lowercase, shorten};
 use crate::values::time::Time;
+
+/// An allowance, in a customer's weight, for the allocator's rounding up of its texts.
+const ALLOCATOR_SLACK: usize = 40;
 
 /// The fields are in 0Gate's key order.
 #[derive(Clone, Serialize)]
@@ -38,22 +41,22 @@ pub struct Customer {
 }
 
 /// `POST /v1/customers`
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
-    check_unique(state, call)?;
-    let id = state.customers.unused_id(|| call.ids.draw().hex(24));
-    let customer = Customer::new(id, state.partner_id(call), call);
-    let slot = state.customers.insert(customer);
-    Ok(json::render(&state.customers[slot]))
+pub fn create(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    check_unique(store, call)?;
+    let id = store.customers.unused_id(|| call.ids.draw().hex(24));
+    let customer = Customer::new(id, store.partner_id(call), call);
+    let slot = store.customers.insert(customer);
+    Ok(json::render(&store.customers[slot]))
 }
 
 /// `GET /v1/customers/{id}`
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
-    Ok(json::render(&state.customers[find_living(state, call)?]))
+pub fn retrieve(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    Ok(json::render(&store.customers[find_living(store, call)?]))
 }
 
 /// `GET /v1/customers`. Deleted customers are left out, and a customer must fit every filter.
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let (customers, query) = (&state.customers, call.input());
+pub fn list(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    let (customers, query) = (&store.customers, call.input());
     let limit = query.count("limit").unwrap_or(10);
     let cursor = lists::cursor(customers, query)?;
     let by_email = query.text("email").map(|email| customers.find_by("email", &lowercase(email)));
@@ -75,9 +78,9 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
 
 /// `PATCH /v1/customers/{id}`. A field that is left out keeps its value, null clears it, and
 /// `metadata` is replaced whole. The schema refuses `email`, `phone` and `external_id`.
-pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = find_living(state, call)?;
-    state.customers.update(slot, |customer| {
+pub fn update(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    let slot = find_living(store, call)?;
+    store.customers.update(slot, |customer| {
         for (name, value) in call.input().members() {
             let text = value.as_str().map(Box::from);
             match &**name {
@@ -94,17 +97,17 @@ pub fn update(state: &mut State, call: &mut Call<'_>) -> Handled {
 }
 
 /// `DELETE /v1/customers/{id}`. A second delete returns the first one's marker.
-pub fn delete(state: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn delete(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
     let id = call.param("id");
-    let slot = state.customers.find(id).ok_or_else(|| no_such_customer(id))?;
-    let deleted_at = mark_deleted(state, slot, call.now);
+    let slot = store.customers.find(id).ok_or_else(|| no_such_customer(id))?;
+    let deleted_at = mark_deleted(store, slot, call.now);
     Ok(json::render(&json!({"id": id, "object": "customer", "deleted": true, "deleted_at": deleted_at})))
 }
 
 /// 0Gate's reviewer decides.
-pub fn review(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = find_living(state, call)?;
-    state.customers.update(slot, |customer| {
+pub fn review(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    let slot = find_living(store, call)?;
+    store.customers.update(slot, |customer| {
         customer.kyc_status = kyc_status(call.input().text("status"));
         customer.updated_at = call.now.whole_seconds();
         Ok(json::render(customer))
@@ -112,53 +115,53 @@ pub fn review(state: &mut State, call: &mut Call<'_>) -> Handled {
 }
 
 /// A fixture's customer is a create body, with any of the fields that the server sets.
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
+pub fn load(store: &mut GateStore, call: &mut Call<'_>) -> Handled<()> {
     let (record, sandbox) = (call.input(), &call.input()["sandbox"]);
-    check_unique(state, call)?;
-    let id = state.customers.claim_id(record.text("id"), || call.ids.draw().hex(24))?;
-    let mut customer = Customer::new(id, state.partner_id(call), call);
+    check_unique(store, call)?;
+    let id = store.customers.claim_id(record.text("id"), || call.ids.draw().hex(24))?;
+    let mut customer = Customer::new(id, store.partner_id(call), call);
     customer.kyc_status = kyc_status(sandbox.text("verification").or(record.text("kyc_status")));
     customer.created_at = record.time("created_at").unwrap_or(customer.created_at);
     customer.updated_at = record.time("updated_at").unwrap_or(customer.created_at);
-    let slot = state.customers.insert(customer);
+    let slot = store.customers.insert(customer);
     if let Some(at) = sandbox.time("deleted_at").or(sandbox.flag("deleted").then_some(call.now)) {
-        mark_deleted(state, slot, at);
+        mark_deleted(store, slot, at);
     }
     Ok(())
 }
 
-pub fn export(state: &State) -> Exported<'_> {
-    Box::new(state.customers.all().map(|record| {
+pub fn export(store: &GateStore) -> Exported<'_> {
+    Box::new(store.customers.all().map(|record| {
         let sandbox = record.deleted_at.map(|at| json!({"deleted": true, "deleted_at": at}));
         json::raw(&Saved { record, sandbox })
     }))
 }
 
 /// An email is compared in any letter case. The values of a deleted customer stay taken.
-fn check_unique(state: &State, call: &Call<'_>) -> Handled<()> {
+fn check_unique(store: &GateStore, call: &Call<'_>) -> Handled<()> {
     let email = call.input().text("email").unwrap_or_default();
-    if state.customers.find_by("email", &lowercase(email)).is_some() {
+    if store.customers.find_by("email", &lowercase(email)).is_some() {
         return Err(taken("email", email));
     }
     match call.input().text("external_id") {
-        Some(id) if state.customers.find_by("external_id", id).is_some() => Err(taken("external_id", id)),
+        Some(id) if store.customers.find_by("external_id", id).is_some() => Err(taken("external_id", id)),
         _ => Ok(()),
     }
 }
 
-fn find_living(state: &State, call: &Call<'_>) -> Handled<Slot> {
+fn find_living(store: &GateStore, call: &Call<'_>) -> Handled<Slot> {
     let id = call.param("id");
-    let slot = state.customers.find(id).ok_or_else(|| no_such_customer(id))?;
-    match state.customers[slot].deleted_at {
+    let slot = store.customers.find(id).ok_or_else(|| no_such_customer(id))?;
+    match store.customers[slot].deleted_at {
         None => Ok(slot),
         Some(at) => Err(Refusal { why: format!("the customer was deleted at {at}"), ..no_such_customer(id) }),
     }
 }
 
 /// Returns when it was first deleted.
-fn mark_deleted(state: &mut State, slot: Slot, at: Time) -> Time {
-    state.customers.unlist(slot);
-    state.customers.update(slot, |customer| *customer.deleted_at.get_or_insert(at.whole_seconds()))
+fn mark_deleted(store: &mut GateStore, slot: Slot, at: Time) -> Time {
+    store.customers.unlist(slot);
+    store.customers.update(slot, |customer| *customer.deleted_at.get_or_insert(at.whole_seconds()))
 }
 
 /// 0Gate's word for a review's outcome.
@@ -221,7 +224,7 @@ impl Record for Customer {
             [&self.external_id, &self.phone, &self.first_name, &self.last_name, &self.country_code];
         let optional = optional.into_iter().map(|text| text.as_deref().unwrap_or_default());
         let texts = optional.chain([&*self.id, &self.partner_id, &self.email, self.metadata.get()]);
-        2 * INDEX_WEIGHT + 40 + text_weight(texts.map(Some))
+        2 * INDEX_WEIGHT + ALLOCATOR_SLACK + text_weight(texts.map(Some))
     }
 
     fn unique_fields(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {

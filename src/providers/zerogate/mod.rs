@@ -5,7 +5,7 @@ mod customers;
 mod errors;
 mod lists;
 mod sessions;
-mod state;
+mod store;
 mod webhooks;
 
 use std::borrow::Cow;
@@ -14,7 +14,7 @@ use std::sync::{Arc, LazyLock};
 use hyper::Method;
 use hyper::header::{HeaderMap, HeaderName};
 
-use self::state::State;
+use self::store::GateStore;
 use crate::contract::{
     Access, Action, Encoding, Idempotency, IdempotencyKeys, KeyPrefix, Keys, Operation, Provider, RequestIds,
     Root, Scheme, Secrets, Section,
@@ -63,7 +63,7 @@ pub fn provider() -> Provider {
             Action::new("sessions", "events", "Raise an event of an open session", sessions::raise_event)
                 .takes("SessionEvent"),
         ],
-        new_store: Box::new(|_| Box::<State>::default()),
+        new_store: Box::new(|_| Box::<GateStore>::default()),
         sections: vec![
             Section::new("customers", "CustomerFixture", customers::load, customers::export),
             Section::new("sessions", "SessionFixture", sessions::load, sessions::export),

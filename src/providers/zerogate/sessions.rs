@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::errors::{CONFLICT, NOT_FOUND};
-use super::state::State;
+use super::store::GateStore;
 use super::{lists, webhooks};
 use crate::contract::{Call, Exported, Handled, Mode};
 use crate::records::{Collection, Record, Slot, SortedSet, Subset, text_weight};
@@ -66,21 +66,21 @@ struct Extended<'a> {
     tx_refid: Option<String>,
 }
 
-pub fn create(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let slot = insert(state, call)?;
-    let session = &state.sessions.records[slot];
+pub fn create(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    let slot = insert(store, call)?;
+    let session = &store.sessions.records[slot];
     let client_secret = Some(format!("gsec_{}_{}", session.id, call.ids.draw().hex(32)));
     let now = call.now;
     call.emit(|ids| webhooks::event(ids, "gate_session.created", now, session));
     Ok(json::render(&Extended { session, client_secret, tx_refid: None }))
 }
 
-pub fn retrieve(state: &mut State, call: &mut Call<'_>) -> Handled {
-    Ok(json::render(&state.sessions.records[state.sessions.find(call.param("id"))?]))
+pub fn retrieve(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    Ok(json::render(&store.sessions.records[store.sessions.find(call.param("id"))?]))
 }
 
-pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let (Sessions { records, by_status, .. }, query) = (&state.sessions, call.input());
+pub fn list(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    let (Sessions { records, by_status, .. }, query) = (&store.sessions, call.input());
     let sessions = match query["status"].read::<Status>() {
         Ok(status) => records.among(&by_status[status as usize]),
         Err(_) => records.listed(),
@@ -89,36 +89,36 @@ pub fn list(state: &mut State, call: &mut Call<'_>) -> Handled {
     Ok(lists::page("/v1/gate_sessions", query.count("limit").unwrap_or(10), newest_first))
 }
 
-pub fn cancel(state: &mut State, call: &mut Call<'_>) -> Handled {
-    state.sessions.end_on_request(Status::Cancelled, call)
+pub fn cancel(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    store.sessions.end_on_request(Status::Cancelled, call)
 }
 
 /// The user finishes the hosted flow.
-pub fn complete(state: &mut State, call: &mut Call<'_>) -> Handled {
-    state.sessions.end_on_request(Status::Completed, call)
+pub fn complete(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    store.sessions.end_on_request(Status::Completed, call)
 }
 
 /// Raises an event of the hosted flow. None of them is a status, so the session stays open.
-pub fn raise_event(state: &mut State, call: &mut Call<'_>) -> Handled {
-    let session = &state.sessions.records[state.sessions.find_open(call.param("id"))?];
+pub fn raise_event(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
+    let session = &store.sessions.records[store.sessions.find_open(call.param("id"))?];
     let (name, now) = (call.input().text("type").unwrap_or_default(), call.now);
     call.emit(|ids| webhooks::event(ids, name, now, session));
     Ok(json::render(session))
 }
 
-pub fn load(state: &mut State, call: &mut Call<'_>) -> Handled<()> {
-    insert(state, call).map(drop)
+pub fn load(store: &mut GateStore, call: &mut Call<'_>) -> Handled<()> {
+    insert(store, call).map(drop)
 }
 
-pub fn export(state: &State) -> Exported<'_> {
-    Box::new(state.sessions.records.all().map(json::raw))
+pub fn export(store: &GateStore) -> Exported<'_> {
+    Box::new(store.sessions.records.all().map(json::raw))
 }
 
 /// Stores a create body or a fixture. Only a fixture's schema lets the server's own fields in.
-fn insert(state: &mut State, call: &mut Call<'_>) -> Handled<Slot> {
+fn insert(store: &mut GateStore, call: &mut Call<'_>) -> Handled<Slot> {
     let body = call.input();
-    let partner_id = state.partner_id(call);
-    let Sessions { records, by_status, expiries } = &mut state.sessions;
+    let partner_id = store.partner_id(call);
+    let Sessions { records, by_status, expiries } = &mut store.sessions;
     let created_at = body.time("created_at").unwrap_or(call.now.whole_seconds());
     let expires_at = body.time("expires_at").unwrap_or(created_at.plus(LIFETIME));
     let status = body["status"].read::<Status>().unwrap_or(Status::Open);

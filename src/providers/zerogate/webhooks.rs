@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::errors::{INVALID, NOT_FOUND};
 use super::lists;
-use super::state::State;
+use super::store::GateStore;
 use crate::contract::{
     Call, Delivery, DeliveryStatus, Endpoint, Handled, Refusal, Signer, WebhookEvent, Webhooks,
 };
@@ -55,7 +55,7 @@ pub fn event(ids: &mut Ids, name: &str, at: Time, data: &impl Serialize) -> Webh
 }
 
 /// `POST /v1/webhooks/test`
-pub fn send_test(_: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn send_test(_: &mut GateStore, call: &mut Call<'_>) -> Handled {
     let event = event(call.ids, "webhook.test", call.now, &json!({"livemode": false}));
     let delivery = call.webhooks.queue(&event, call.ids).ok_or_else(no_endpoint)?;
     Ok(json::render(&view(&delivery)))
@@ -67,7 +67,7 @@ fn no_endpoint() -> Refusal {
 }
 
 /// `GET /v1/webhooks/deliveries`
-pub fn list(_: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn list(_: &mut GateStore, call: &mut Call<'_>) -> Handled {
     let query = call.input();
     let has_status =
         |delivery: &&Delivery| query.text("status").is_none_or(|wanted| wanted == delivery.stage());
@@ -77,7 +77,7 @@ pub fn list(_: &mut State, call: &mut Call<'_>) -> Handled {
 }
 
 /// `POST /v1/webhooks/deliveries/{id}/replay`
-pub fn replay(_: &mut State, call: &mut Call<'_>) -> Handled {
+pub fn replay(_: &mut GateStore, call: &mut Call<'_>) -> Handled {
     let id = call.param("id");
     let endpoints: Vec<Endpoint> = call.webhooks.endpoints().cloned().collect();
     let unknown = || NOT_FOUND.saying(format!("No such delivery: {}", shorten(id)));

@@ -5,7 +5,7 @@ use hyper::header::{CONTENT_TYPE, HeaderName};
 use hyper::http::request::Parts;
 
 use super::exchange::Exchange;
-use super::invocation::Invocation;
+use super::invocation::{IdempotencyKey, Invocation};
 use super::{BodyError, Reply};
 use crate::contract::{Access, Reason};
 use crate::sandbox::clock::uptime;
@@ -17,12 +17,16 @@ use crate::values::violation::summary;
 
 static FAULT: HeaderName = HeaderName::from_static("sandbox-fault");
 
+/// A request that may go on to its operation.
+pub struct Admitted<'a> {
+    pub invocation: Invocation<'a>,
+    pub fired: Option<Fired>,
+}
+
 impl<'a> Exchange<'a> {
-    /// Notes the body, then applies the rate limit and picks the fault.
-    pub fn admit<'b>(
-        &mut self,
-        body: &'b Result<Bytes, BodyError>,
-    ) -> Result<(Invocation<'b>, Option<Fired>), Box<Reply>>
+    /// Notes and decodes the body, then applies the rate limit and picks the fault. The error is the
+    /// reply to a request that gets no further.
+    pub fn admit<'b>(&mut self, body: &'b Result<Bytes, BodyError>) -> Result<Admitted<'b>, Box<Reply>>
     where
         'a: 'b,
     {
@@ -30,20 +34,26 @@ impl<'a> Exchange<'a> {
         let query = uri.query().unwrap_or_default();
         let content_type = headers::text(headers, &CONTENT_TYPE).unwrap_or_default();
         let payload = body.as_ref().map(|body| Payload { query, content_type, body });
-        self.record(payload.as_ref().ok());
+        self.note_request(payload.as_ref().ok());
 
         let (Some(provider), Some(operation)) = (self.route.provider, self.route.operation) else {
             return Err(self.reply_to(&self.route.unserved(method, self.engine.providers())).into());
         };
-        if let Some(refusal) = &self.bad_key {
+        if let Some(refusal) = &self.unauthenticated {
             return Err(self.reply_to(refusal).into());
         }
         let payload = payload.map_err(|error| self.refuse(error.reason, &error.why))?;
-        let invocation =
-            Invocation::new(provider, operation, self.route.path, payload, self.key, self.entry.mode);
+        let invocation = Invocation::new(
+            provider,
+            operation,
+            self.route.path,
+            payload,
+            self.idempotency_key,
+            self.entry.mode,
+        );
         self.identify(&invocation);
         let fired = if operation.access == Access::Link { None } else { self.limit_and_fault(&invocation)? };
-        Ok((invocation, fired))
+        Ok(Admitted { invocation, fired })
     }
 
     /// Decodes the request outside the lock and fingerprints a write. An exact repeat of a stored
@@ -53,25 +63,28 @@ impl<'a> Exchange<'a> {
             invocation.input();
             return;
         }
-        let repeated = invocation.label.as_ref().ok().and_then(Option::as_ref).and_then(|label| {
-            let state = self.account.lock();
-            let first = state.world.replays.get(label, self.entry.at)?;
-            (first.bytes_hash == invocation.bytes_hash()).then_some(first.fingerprint)
-        });
-        self.entry.fingerprint = Some(repeated.unwrap_or_else(|| invocation.fingerprint()));
+        let known = self.fingerprint_if_repeated(invocation);
+        self.entry.fingerprint = Some(known.unwrap_or_else(|| invocation.fingerprint()));
+    }
+
+    fn fingerprint_if_repeated(&self, invocation: &Invocation<'_>) -> Option<u64> {
+        let IdempotencyKey::Scoped(key) = &invocation.idempotency_key else { return None };
+        let state = self.account.lock();
+        let first = state.world.replays.get(key, self.entry.at)?;
+        (first.bytes_hash == invocation.bytes_hash()).then_some(first.fingerprint)
     }
 
     fn limit_and_fault(&mut self, invocation: &Invocation<'_>) -> Result<Option<Fired>, Box<Reply>> {
         let Invocation { provider, operation, .. } = *invocation;
         let requested = self.requested_fault()?;
         let mut state = self.account.lock();
-        if state.epoch != self.epoch {
+        if !self.is_current(&state) {
             return Ok(None);
         }
         let limit = state.world.rate_limit.unwrap_or(self.engine.config().rate_limit);
         if limit != RateLimit::Off && operation.access != Access::Open {
             let now = state.steady(uptime());
-            state.limiter.admit(limit, provider, operation.is_read(), now).map_err(|throttled| Reply {
+            state.limiter.count(limit, provider, operation.is_read(), now).map_err(|throttled| Reply {
                 retry_after: Some(throttled.retry_after),
                 ..self.refuse(Reason::Outage(429), &throttled.why)
             })?;

@@ -1,4 +1,5 @@
-//! The one step under the account's lock: idempotency lookup, validation, handler, record.
+//! The one step under the account's lock: idempotency lookup, validation, the handler, and keeping
+//! the reply for replays.
 //!
 //! Nothing here awaits, so a client that hangs up cannot split it.
 
@@ -8,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use hyper::Method;
 
 use super::exchange::Exchange;
-use super::invocation::Invocation;
+use super::invocation::{IdempotencyKey, Invocation};
 use super::reply::{Media, Reply};
 use crate::contract::{Access, Arguments, Call, Handled, Http, Output, Reason, Store};
 use crate::sandbox::replay::Replay;
@@ -31,16 +32,18 @@ impl Exchange<'_> {
         let Invocation { provider, operation, .. } = *invocation;
         let account = self.account.clone();
         let mut state = account.lock();
-        if state.epoch != self.epoch {
+        if !self.is_current(&state) {
             let why = "the account was reset while this request was in flight, so nothing was written";
             return Err(provider.refuse(Reason::Sandbox(503), why));
         }
         let now = state.world.catch_up();
 
-        let label = invocation.label.as_ref().map_err(|why| provider.refuse(Reason::Sandbox(400), why))?;
-        let is_malformed = invocation.decoded().is_some_and(Result::is_err);
-        if let Some(first) =
-            label.as_ref().filter(|_| !is_malformed).and_then(|key| state.world.replays.get(key, now))
+        if let IdempotencyKey::Invalid(why) = &invocation.idempotency_key {
+            return Err(provider.refuse(Reason::Sandbox(400), why));
+        }
+        if let IdempotencyKey::Scoped(key) = &invocation.idempotency_key
+            && !invocation.decoded().is_some_and(Result::is_err)
+            && let Some(first) = state.world.replays.get(key, now)
         {
             return self.replay(first, invocation);
         }
@@ -55,9 +58,9 @@ impl Exchange<'_> {
             |store: &mut dyn Store, call: &mut Call<'_>| self.check_and_handle(invocation, store, call);
         let body = state.world.call(provider, self.entry.mode, now, arguments, handle)?;
 
-        if let Some(label) = label {
+        if let IdempotencyKey::Scoped(key) = &invocation.idempotency_key {
             state.world.replays.insert(Replay {
-                label: label.as_str().into(),
+                scoped_key: key.as_str().into(),
                 fingerprint: self.fingerprint(),
                 safe_fingerprint: self.safe_fingerprint(invocation),
                 bytes_hash: invocation.bytes_hash(),
@@ -81,7 +84,7 @@ impl Exchange<'_> {
             self.key_first_used_by = Some(first.entry);
             let why = format!(
                 "this {} was already used for a different request",
-                invocation.provider.idempotency.label
+                invocation.provider.idempotency.printed
             );
             return Err(invocation.provider.refuse(Reason::KeyReused, why));
         }

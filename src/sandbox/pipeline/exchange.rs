@@ -9,39 +9,39 @@ use hyper::header::{ALLOW, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Response, StatusCode};
 
-use super::authenticate::authenticate;
+use super::authenticate::{Identity, authenticate};
 use super::{Caller, Reply, Route};
-use crate::contract::{Mode, Reason, Refusal, own_error};
+use crate::contract::{Reason, Refusal, own_error};
 use crate::limits::MIB;
 use crate::sandbox::Engine;
-use crate::sandbox::account::Account;
+use crate::sandbox::account::{Account, AccountState};
 use crate::sandbox::clock::uptime;
 use crate::sandbox::journal::{Entry, Outcome, RecordedRequest};
 use crate::sandbox::threads::blocking;
 use crate::values::headers;
 use crate::values::ids::Stream;
 
-/// One request and its response, from arrival to the journal. [`Engine::serve`] holds it, and each
-/// step of the pipeline is one of its methods.
+/// One request and its response, from arrival to the journal. [`Engine::serve`] holds it, and the
+/// files beside this one each add a step to it.
 pub struct Exchange<'a> {
     pub(super) engine: &'a Engine,
     pub(super) route: &'a Route<'a>,
     pub(super) request: &'a Parts,
     pub(super) caller: Caller<'a>,
     pub(super) account: Arc<Account>,
-    /// The account's epoch on arrival.
-    pub(super) epoch: u64,
+    /// The account's epoch on arrival, unless the account had just been retired.
+    epoch: Option<u64>,
     /// It goes to the journal at the end, and a copy goes ahead of it before any wait.
     pub(super) entry: Entry,
     pub(super) in_journal: bool,
-    /// The idempotency key as it was sent.
-    pub(super) key: Option<&'a [u8]>,
+    /// As it was sent.
+    pub(super) idempotency_key: Option<&'a [u8]>,
     /// The account's steady time on arrival.
     pub(super) arrived: Duration,
     /// Whether its body, its account's records or the account that it searches are large.
     pub(super) is_slow: bool,
-    /// It waits here, because a route that is not served is refused first.
-    pub(super) bad_key: Option<Refusal>,
+    /// The refusal of its key. It waits here, because a route that is not served is refused first.
+    pub(super) unauthenticated: Option<Refusal>,
     /// The journal's id for the request that first used this one's idempotency key, with another payload.
     pub(super) key_first_used_by: Option<u64>,
 }
@@ -54,13 +54,12 @@ impl<'a> Exchange<'a> {
         request: &'a Parts,
         caller: Caller<'a>,
     ) -> Exchange<'a> {
-        let access = route.access(&request.headers);
-        let (account, mode, bad_key) =
-            match route.provider.map(|one| authenticate(engine, one, access, route, request)) {
-                Some(Ok((account, mode))) => (account, mode, None),
-                refused => (engine.anonymous.clone(), Mode::Test, refused.and_then(Result::err)),
-            };
-        let key = route.provider.and_then(|one| headers::find(&request.headers, &one.idempotency.header));
+        let (Identity { account, mode }, unauthenticated) = match authenticate(engine, route, request) {
+            Ok(identity) => (identity, None),
+            Err(refusal) => (Identity::anonymous(engine), Some(refusal)),
+        };
+        let idempotency_key =
+            route.provider.and_then(|one| headers::find(&request.headers, &one.idempotency.header));
         let started = uptime();
 
         account.until_free().await;
@@ -84,9 +83,8 @@ impl<'a> Exchange<'a> {
             outcome: Outcome::Pending,
             reply: None,
         };
-        // An account that was retired a moment ago is in no epoch that can write.
-        let (epoch, arrived) =
-            (state.epoch.wrapping_sub(u64::from(state.is_retired())), state.steady(started));
+        let epoch = (!state.is_retired()).then_some(state.epoch);
+        let arrived = state.steady(started);
         let must_scan = route.operation.is_some_and(|operation| operation.scans) && state.weight() > MIB;
         let is_slow = must_scan || state.world.has_large_records;
         drop(state);
@@ -99,12 +97,17 @@ impl<'a> Exchange<'a> {
             epoch,
             entry,
             in_journal: false,
-            key: key.map(HeaderValue::as_bytes).filter(|key| !key.is_empty()),
+            idempotency_key: idempotency_key.map(HeaderValue::as_bytes).filter(|key| !key.is_empty()),
             arrived,
-            bad_key,
+            unauthenticated,
             is_slow,
             key_first_used_by: None,
         }
+    }
+
+    /// Whether the account has not been reset since the request arrived. If it has, nothing is written.
+    pub fn is_current(&self, state: &AccountState) -> bool {
+        self.epoch == Some(state.epoch)
     }
 
     /// Takes a step that needs the account, without holding up the other connections of this thread.

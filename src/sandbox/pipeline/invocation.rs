@@ -12,16 +12,25 @@ use crate::values::json::Json;
 use crate::values::payload::Payload;
 use crate::values::secrets::SecretNames;
 
-/// What a request asks of one operation. It exists once the route, the key and the body have been
-/// found good, and is what rules are matched against and what is committed.
+/// What a request asks of one operation. It exists once the request has been routed, authenticated
+/// and read, and is what rules are matched against and what is committed. It may yet prove invalid.
 pub struct Invocation<'a> {
     pub provider: &'a Arc<Provider>,
     pub operation: &'a Operation,
-    /// What the idempotency key is filed under, if there is one that counts; or what is wrong with it.
-    pub label: Result<Option<String>, String>,
+    pub idempotency_key: IdempotencyKey,
     path: &'a str,
     payload: Payload<'a>,
     input: OnceLock<Result<Json<'a>, String>>,
+}
+
+/// What a request's idempotency key comes to.
+pub enum IdempotencyKey {
+    /// None was sent, or the operation ignores it.
+    Unused,
+    /// See [`replay::scoped_key`].
+    Scoped(String),
+    /// Why it is refused. That waits for the commit, since the rate limit and faults come first.
+    Invalid(String),
 }
 
 impl<'a> Invocation<'a> {
@@ -30,11 +39,11 @@ impl<'a> Invocation<'a> {
         operation: &'a Operation,
         path: &'a str,
         payload: Payload<'a>,
-        key: Option<&[u8]>,
+        idempotency_key: Option<&[u8]>,
         mode: Mode,
     ) -> Invocation<'a> {
-        let label = label(provider, operation, key, mode);
-        Invocation { provider, operation, label, path, payload, input: OnceLock::new() }
+        let idempotency_key = IdempotencyKey::new(provider, operation, idempotency_key, mode);
+        Invocation { provider, operation, idempotency_key, path, payload, input: OnceLock::new() }
     }
 
     /// A decoding error waits here for its turn: some of a provider's checks come before it.
@@ -99,24 +108,21 @@ impl Matchable for Invocation<'_> {
     }
 }
 
-fn label(
-    provider: &Provider,
-    operation: &Operation,
-    key: Option<&[u8]>,
-    mode: Mode,
-) -> Result<Option<String>, String> {
-    if operation.idempotency == Idempotency::Ignored {
-        return Ok(None);
-    }
-    let name = &provider.idempotency.label;
-    match key.map(|key| str::from_utf8(key).map_or_else(|_| String::from_utf8_lossy(key), Cow::from)) {
-        Some(key) if key.len() > IDEMPOTENCY_KEY_CHARS && key.chars().count() > IDEMPOTENCY_KEY_CHARS => {
-            Err(format!("the {name} header must be at most {IDEMPOTENCY_KEY_CHARS} characters"))
+impl IdempotencyKey {
+    fn new(provider: &Provider, operation: &Operation, sent: Option<&[u8]>, mode: Mode) -> IdempotencyKey {
+        let header = &provider.idempotency.printed;
+        let key = match (operation.idempotency, sent) {
+            (Idempotency::Ignored, _) | (Idempotency::Optional, None) => return IdempotencyKey::Unused,
+            (Idempotency::Required, None) => {
+                let why = format!("the {header} header is required: send a new UUID for each new write");
+                return IdempotencyKey::Invalid(why);
+            }
+            (_, Some(key)) => str::from_utf8(key).map_or_else(|_| String::from_utf8_lossy(key), Cow::from),
+        };
+        if key.len() > IDEMPOTENCY_KEY_CHARS && key.chars().count() > IDEMPOTENCY_KEY_CHARS {
+            let why = format!("the {header} header must be at most {IDEMPOTENCY_KEY_CHARS} characters");
+            return IdempotencyKey::Invalid(why);
         }
-        Some(key) => Ok(Some(replay::label(provider, mode, operation, &key))),
-        None if operation.idempotency == Idempotency::Required => {
-            Err(format!("the {name} header is required: send a new UUID for each new write"))
-        }
-        None => Ok(None),
+        IdempotencyKey::Scoped(replay::scoped_key(provider, mode, operation, &key))
     }
 }

@@ -19,7 +19,7 @@ impl Exchange<'_> {
         if provider_lends && has_secret_key() && !self.account.lock().world.secret_key_used {
             let _no_loan_under_way = threads::lock(&self.account.lending);
             let mut state = self.account.lock();
-            state.world.secret_key_used |= state.epoch == self.epoch;
+            state.world.secret_key_used |= self.is_current(&state);
         }
     }
 

@@ -1,9 +1,12 @@
-//! One request, one pipeline:
+//! One request, one pipeline. [`Engine::serve`] takes an [`Exchange`] along its [`Route`] in these steps:
 //!
-//! route → authenticate → journal → rate limit → fault (`before`) → decode → idempotency lookup →
-//! validate → handler → record → fault (`after_commit`) → reply
-//!
-//! [`Engine::serve`] takes an [`Exchange`] through those steps, which are in the files beside this one.
+//! | Step | File | Does |
+//! |---|---|---|
+//! | arrive | `exchange.rs` | Authenticates, and takes a place in the journal |
+//! | admit | `admit.rs` | Decodes the body, applies the rate limit and picks a fault |
+//! | commit | `commit.rs` | Under the account's lock: replays, or validates and runs the handler |
+//! | inject | `inject.rs` | Plays the fault, if one fired, before or after the commit |
+//! | respond | `exchange.rs`, `report.rs` | Replies, and tells the journal, the audit and the log |
 
 mod admit;
 mod authenticate;
@@ -22,6 +25,7 @@ use futures_util::future::poll_immediate;
 use hyper::Response;
 use hyper::http::request::Parts;
 
+use self::admit::Admitted;
 pub use self::caller::{Caller, Peer, PeerSocket};
 use self::exchange::Exchange;
 pub use self::inject::Cut;
@@ -80,8 +84,8 @@ impl<'a> Exchange<'a> {
     {
         let reply = match self.admit(body) {
             Err(refused) => *refused,
-            Ok((invocation, None)) => self.commit(&invocation),
-            Ok((invocation, Some(fired))) => {
+            Ok(Admitted { invocation, fired: None }) => self.commit(&invocation),
+            Ok(Admitted { invocation, fired: Some(fired) }) => {
                 return Begun::Faulted(Box::new(self.prepare(invocation, fired)));
             }
         };

@@ -16,14 +16,14 @@ static AUDIT: HeaderName = HeaderName::from_static("sandbox-audit");
 
 impl Exchange<'_> {
     /// Copies what the client sent into the entry.
-    pub fn record(&mut self, payload: Option<&Payload<'_>>) {
+    pub fn note_request(&mut self, payload: Option<&Payload<'_>>) {
         let operation = self.entry.operation.as_deref();
         self.entry.request = RecordedRequest::new(self.request, payload, operation, self.engine.mask());
     }
 
     /// Shows the request in the journal while its body is on its way.
     pub fn await_body(&mut self) {
-        self.record(None);
+        self.note_request(None);
         self.journal(&mut self.account.lock(), self.entry.clone());
         self.in_journal = true;
     }
@@ -42,7 +42,7 @@ impl Exchange<'_> {
     fn journal(&self, state: &mut AccountState, entry: Entry) {
         if self.in_journal {
             state.journal.update(entry);
-        } else if state.epoch == self.epoch {
+        } else if self.is_current(state) {
             state.journal.add(entry);
         }
     }
@@ -65,7 +65,7 @@ impl Exchange<'_> {
     /// The request as the audit sees it, unless the audit is to leave it alone.
     fn observation(&self, state: &AccountState) -> Option<Observation<'_>> {
         let (provider, operation) = self.route.provider.zip(self.route.operation)?;
-        let audited = state.epoch == self.epoch
+        let audited = self.is_current(state)
             && !self.account.name.is_empty()
             && operation.access != Access::Link
             && headers::find(&self.request.headers, &AUDIT).is_none_or(|value| value != "off");
@@ -75,7 +75,7 @@ impl Exchange<'_> {
             operation,
             entry: &self.entry,
             request: self.request,
-            key: self.key,
+            key: self.idempotency_key,
             caller: self.caller,
             arrived: self.arrived,
             ended: state.steady(self.entry.started + self.entry.duration),

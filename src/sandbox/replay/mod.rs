@@ -17,7 +17,7 @@ const LIFETIME: i64 = DAY;
 #[derive(Clone, Default)]
 pub struct Replays {
     records: ChunkedVec<Replay>,
-    labels: Index,
+    by_key: Index,
     next_sweep: Time,
     weight: usize,
 }
@@ -25,8 +25,8 @@ pub struct Replays {
 /// The reply to a write that had an idempotency key, for its retries to get.
 #[derive(Clone)]
 pub struct Replay {
-    /// See [`label`].
-    pub label: Box<str>,
+    /// See [`scoped_key`].
+    pub scoped_key: Box<str>,
     pub fingerprint: u64,
     /// What a snapshot has in its place, so as to give no secret away.
     pub safe_fingerprint: u64,
@@ -40,7 +40,7 @@ pub struct Replay {
 }
 
 /// What an idempotency key is filed under: the key, with the scope in which it counts.
-pub fn label(provider: &Provider, mode: Mode, operation: &Operation, key: &str) -> String {
+pub fn scoped_key(provider: &Provider, mode: Mode, operation: &Operation, key: &str) -> String {
     let scope = match operation.access {
         _ if provider.idempotency.per_operation => &operation.id,
         Access::Public => "public",
@@ -60,27 +60,27 @@ impl Replay {
     }
 
     fn weight(&self) -> usize {
-        size_of::<Replay>() + INDEX_WEIGHT + self.label.len() + self.body.len()
+        size_of::<Replay>() + INDEX_WEIGHT + self.scoped_key.len() + self.body.len()
     }
 }
 
 impl Replays {
-    pub fn get(&self, label: &str, now: Time) -> Option<&Replay> {
-        self.find(label).map(|at| &self.records[at]).filter(|replay| replay.is_alive(now))
+    pub fn get(&self, scoped_key: &str, now: Time) -> Option<&Replay> {
+        self.find(scoped_key).map(|at| &self.records[at]).filter(|replay| replay.is_alive(now))
     }
 
-    fn find(&self, label: &str) -> Option<Slot> {
-        self.labels.find(label, |slot| *self.records[slot].label == *label)
+    fn find(&self, scoped_key: &str) -> Option<Slot> {
+        self.by_key.find(scoped_key, |slot| *self.records[slot].scoped_key == *scoped_key)
     }
 
-    /// Stores a record, in the place of an expired one with the same label.
+    /// Stores a record, in the place of an expired one with the same scoped key.
     pub fn insert(&mut self, replay: Replay) {
         self.weight += replay.weight();
-        if let Some(at) = self.find(&replay.label) {
+        if let Some(at) = self.find(&replay.scoped_key) {
             self.weight -= std::mem::replace(&mut self.records[at], replay).weight();
         } else {
             let slot = self.records.push(replay);
-            self.labels.insert(&self.records[slot].label, slot);
+            self.by_key.insert(&self.records[slot].scoped_key, slot);
         }
     }
 
@@ -105,7 +105,7 @@ impl Replays {
 
     pub fn export(&self, now: Time) -> impl Iterator<Item = Value> {
         let save = |replay: &Replay| {
-            let mut parts = replay.label.splitn(4, ' ');
+            let mut parts = replay.scoped_key.splitn(4, ' ');
             json!({
                 "provider": parts.next(),
                 "mode": parts.next(),
@@ -124,7 +124,7 @@ impl Replays {
         let text = |name| saved.text(name).unwrap_or_default();
         let fingerprint = u64::from_str_radix(text("fingerprint"), 16).unwrap_or_default();
         self.insert(Replay {
-            label: ["provider", "mode", "scope", "key"].map(text).join(" ").into(),
+            scoped_key: ["provider", "mode", "scope", "key"].map(text).join(" ").into(),
             fingerprint,
             safe_fingerprint: fingerprint,
             status: saved.count("status").unwrap_or(200) as u16,

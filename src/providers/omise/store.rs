@@ -15,7 +15,7 @@ use crate::values::time::Time;
 
 /// Omise's [`Store`].
 #[derive(Clone)]
-pub struct State {
+pub struct OmiseStore {
     pub customers: Collection<Customer>,
     pub tokens: Collection<Token>,
     pub events: Collection<Event>,
@@ -24,9 +24,9 @@ pub struct State {
     pub vault: Arc<Vault>,
 }
 
-impl State {
-    pub fn new(vault: &Arc<Vault>) -> State {
-        State {
+impl OmiseStore {
+    pub fn new(vault: &Arc<Vault>) -> OmiseStore {
+        OmiseStore {
             customers: Collection::default(),
             tokens: Collection::default(),
             events: Collection::default(),
@@ -41,7 +41,7 @@ impl State {
     }
 }
 
-impl Store for State {
+impl Store for OmiseStore {
     fn weight(&self) -> usize {
         self.customers.weight() + self.tokens.weight() + self.events.weight()
     }

@@ -12,13 +12,13 @@ use crate::values::time::Time;
 
 /// 0Gate's [`Store`].
 #[derive(Clone, Default)]
-pub struct State {
+pub struct GateStore {
     pub customers: Collection<Customer>,
     pub sessions: Sessions,
     partner_id: Option<Arc<str>>,
 }
 
-impl State {
+impl GateStore {
     /// The id that a pasted record brings, or else the account's own.
     pub fn partner_id(&mut self, call: &Call<'_>) -> Arc<str> {
         let own = self.partner_id.get_or_insert_with(|| {
@@ -30,7 +30,7 @@ impl State {
     }
 }
 
-impl Store for State {
+impl Store for GateStore {
     fn weight(&self) -> usize {
         self.customers.weight() + self.sessions.records.weight()
     }

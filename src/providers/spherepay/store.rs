@@ -11,16 +11,16 @@ use crate::values::json;
 
 /// SpherePay's [`Store`].
 #[derive(Clone)]
-pub struct State {
+pub struct SphereStore {
     pub mode: Mode,
     pub customers: Collection<Customer>,
     pub filters: Filters,
     pub links: Collection<Link>,
 }
 
-impl State {
-    pub fn new(mode: Mode) -> State {
-        State {
+impl SphereStore {
+    pub fn new(mode: Mode) -> SphereStore {
+        SphereStore {
             mode,
             customers: Collection::default(),
             filters: Filters::default(),
@@ -56,7 +56,7 @@ impl State {
     }
 }
 
-impl Store for State {
+impl Store for SphereStore {
     fn weight(&self) -> usize {
         self.customers.weight() + self.links.weight()
     }
