@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::request::NOTHING;
 use super::response::ok;
 use super::route::{ControlRoute, Mount};
 use super::{ControlError, ControlRequest, ControlResult};
@@ -23,22 +24,24 @@ pub fn routes(providers: &Providers) -> Vec<ControlRoute> {
         .takes_query("CustomerQuery")
         .gives(200, "Customers"),
     ];
-    let mut left: Vec<&Action> = providers.iter().flat_map(|provider| &provider.actions).collect();
-    while let Some(&first) = left.first() {
-        let alike: Vec<&Action> = left.extract_if(.., |one| one.is_at(&first.section, &first.name)).collect();
-        routes.push(action_route(first, &alike));
+    let actions: Vec<&Action> = providers.iter().flat_map(|provider| &provider.actions).collect();
+    for route in actions.iter().map(|action| action_route(action, &actions)) {
+        if routes.iter().all(|earlier| earlier.patterns != route.patterns) {
+            routes.push(route);
+        }
     }
     routes
 }
 
-/// One route serves `action` and those `alike`, which other providers have at the same path.
-fn action_route(action: &Action, alike: &[&Action]) -> ControlRoute {
+/// One route serves every action at this one's path, so it must take the body of each.
+fn action_route(action: &Action, all: &[&Action]) -> ControlRoute {
     let (section, name) = (action.section.clone(), action.name.clone());
     let path = format!("/{{provider}}/{section}/{{id}}/{name}");
     let handler = move |request: &ControlRequest<'_>| act(request, &section, &name);
     let route =
         ControlRoute::new(Mount::Account, "POST", &path, &action.summary, handler).gives(200, "Object");
-    let all_take = |schema: Option<&str>| alike.iter().all(|one| one.schema.as_deref() == schema);
+    let at_this_path = || all.iter().filter(|one| one.is_at(&action.section, &action.name));
+    let all_take = |schema: Option<&str>| at_this_path().all(|one| one.schema.as_deref() == schema);
     match common_body(action) {
         Some(schema) if all_take(Some(schema)) => route.takes_json(schema),
         _ if all_take(None) => route,
@@ -81,7 +84,7 @@ fn act(request: &ControlRequest<'_>, section: &str, name: &str) -> ControlResult
     };
     match &action.schema {
         Some(schema) => provider.schemas.validate(schema, &request.input)?,
-        None => SCHEMAS.validate("Nothing", &request.input)?,
+        None => SCHEMAS.validate(NOTHING, &request.input)?,
     }
     let arguments = Arguments { params: Some(&request.params), ..Arguments::of(&request.input) };
     let handled = request.own_account()?.change(|state| {

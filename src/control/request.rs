@@ -14,6 +14,9 @@ use crate::values::payload::parse_json;
 use crate::values::schema::coerce;
 use crate::values::text::shorten;
 
+/// The schema of a query or a body that must be empty.
+pub const NOTHING: &str = "Nothing";
+
 /// A control request whose input has passed its schema.
 pub struct ControlRequest<'a> {
     pub control: &'a Control,
@@ -61,7 +64,6 @@ impl<'a> ControlRequest<'a> {
 
 /// Bodies are read as JSON whatever their content type, so that a bare `curl -d` works.
 fn input<'a>(matched: &'a Matched, body: &'a [u8]) -> ControlResult<Json<'a>> {
-    const NOTHING: &str = "Nothing";
     let takes = &matched.route.takes;
     let query_schema = if let Takes::Query(schema) = takes { schema } else { NOTHING };
     let mut query = form::flat(matched.query.as_bytes());

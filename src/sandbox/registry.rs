@@ -9,7 +9,7 @@ use parking_lot::{RwLockReadGuard, RwLockWriteGuard};
 use super::account::{Account, AccountState};
 use super::clock::Clock;
 use super::fixtures::{Baseline, Origin};
-use super::threads::{BRIEF, blocking};
+use super::threads;
 use super::{Engine, Roster, keys};
 use crate::values::ids::random_seed;
 use crate::values::json::Json;
@@ -40,7 +40,7 @@ impl fmt::Display for Unavailable {
 
 impl Engine {
     pub(super) fn roster(&self) -> RwLockReadGuard<'_, Roster> {
-        self.roster.try_read_for(BRIEF).unwrap_or_else(|| blocking(|| self.roster.read()))
+        threads::read(&self.roster)
     }
 
     fn existing(&self, name: &str) -> Option<Arc<Account>> {

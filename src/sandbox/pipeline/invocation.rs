@@ -117,7 +117,7 @@ impl IdempotencyKey {
                 let why = format!("the {header} header is required: send a new UUID for each new write");
                 return IdempotencyKey::Invalid(why);
             }
-            (_, Some(key)) => str::from_utf8(key).map_or_else(|_| String::from_utf8_lossy(key), Cow::from),
+            (_, Some(key)) => String::from_utf8_lossy(key),
         };
         if key.len() > IDEMPOTENCY_KEY_CHARS && key.chars().count() > IDEMPOTENCY_KEY_CHARS {
             let why = format!("the {header} header must be at most {IDEMPOTENCY_KEY_CHARS} characters");
