@@ -47,6 +47,14 @@ pub const TRICKLE_TIME: Duration = Duration::from_secs(30);
 
 pub const ACCOUNTS: usize = 100_000;
 pub const FAULT_RULES: usize = 1_000;
+pub const STUBS: usize = 2_000;
+/// For each of a matcher's `query`, `headers` and `body`.
+pub const CONDITION_VALUES: usize = 200;
+pub const CONDITION_BYTES: usize = 16 * KIB;
+/// A stub's `response` as it is written, and its body and headers once they are filled in.
+pub const STUB_BYTES: usize = MIB;
+pub const STUB_RESPONSE_BYTES: usize = 8 * MIB;
+pub const STUB_HEAD_BYTES: usize = 16 * KIB;
 pub const MEMORY_BYTES: usize = 1024 * MIB;
 /// How far past `--max-memory` the snapshot of a full sandbox may be.
 pub const OVERDRAFT_BYTES: usize = 256 * MIB;

@@ -13,6 +13,7 @@ use crate::contract::Providers;
 use crate::sandbox::audit::Rule;
 use crate::sandbox::limiter::RateLimit;
 use crate::sandbox::rules::Fault;
+use crate::server::origins::{parse_origin, parse_public_url};
 use crate::server::{Options, Tls};
 use crate::values::time::Time;
 use crate::values::violation::summary;
@@ -74,6 +75,9 @@ pub struct Serve {
     /// A fixture file or folder, in place of the demo data (repeatable)
     #[arg(long, env = "PAYDOUBLE_FIXTURES", value_name = "PATH")]
     fixtures: Vec<PathBuf>,
+    /// Load the fixtures again when they change
+    #[arg(long, env = "PAYDOUBLE_WATCH", value_parser = Trimmed(BoolishValueParser::new()))]
+    pub watch: bool,
     /// A global fault rule, such as 429 or status=503,times=2 (repeatable, or joined with ;)
     #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_parser = Split(';', fault))]
     fault: Vec<Several<Fault>>,
@@ -86,6 +90,15 @@ pub struct Serve {
     /// Let in only the accounts that fixtures name
     #[arg(long, env = "PAYDOUBLE_STRICT_KEYS", value_parser = Trimmed(BoolishValueParser::new()))]
     strict_keys: bool,
+    /// Keep test values such as a BVN readable in the journal; never a key or what is on a card
+    #[arg(long, env = "PAYDOUBLE_UNMASK", value_parser = Trimmed(BoolishValueParser::new()))]
+    unmask: bool,
+    /// Let this origin's pages call the provider routes (repeatable)
+    #[arg(long, env = "PAYDOUBLE_ALLOW_ORIGIN", value_name = "ORIGIN", value_parser = Split(',', parse_origin))]
+    allow_origin: Vec<Several<String>>,
+    /// The sandbox's address behind a reverse proxy or a port mapping
+    #[arg(long, env = "PAYDOUBLE_PUBLIC_URL", value_name = "URL", value_parser = Trimmed(parse_public_url))]
+    public_url: Option<String>,
     /// Require this bearer token on the control routes
     #[arg(long, env = "PAYDOUBLE_CONTROL_TOKEN", value_name = "TOKEN", hide_env_values = true)]
     #[arg(value_parser = text())]
@@ -118,6 +131,9 @@ pub struct Serve {
     #[arg(long, env = "PAYDOUBLE_LOG", value_name = "FORMAT", ignore_case = true)]
     #[arg(value_parser = Trimmed(EnumValueParser::<LogFormat>::new()))]
     pub log: Option<LogFormat>,
+    /// For the test kits: stop when stdin closes, as it does however their process ends
+    #[arg(long, hide = true)]
+    pub until_stdin_closes: bool,
 }
 
 /// The options that shape what fixtures become.
@@ -162,6 +178,12 @@ pub struct Run {
     /// Write the audit to FILE.json, or as JUnit to FILE.xml
     #[arg(long, env = "PAYDOUBLE_REPORT", value_name = "FILE", value_parser = path())]
     pub report: Option<PathBuf>,
+    /// Exit 1 if the command passed but no provider request arrived
+    #[arg(long, env = "PAYDOUBLE_REQUIRE_TRAFFIC", value_parser = Trimmed(BoolishValueParser::new()))]
+    pub require_traffic: bool,
+    /// Keep serving after the command has ended, until Ctrl-C
+    #[arg(long, env = "PAYDOUBLE_STAY", value_parser = Trimmed(BoolishValueParser::new()))]
+    pub stay: bool,
     #[command(flatten)]
     pub serve: Serve,
     /// The command and its arguments
@@ -229,12 +251,15 @@ impl Serve {
             port: self.port.unwrap_or(default_port),
             provider: self.provider,
             control_token: self.control_token,
+            allowed_origins: typed::all(self.allow_origin),
             tls,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             sandbox: sandbox::Config {
                 faults: typed::all(self.fault),
                 rate_limit: self.rate_limit,
                 strict_keys: self.strict_keys,
+                unmask: self.unmask,
+                public_url: self.public_url,
                 ..self.state.config(self.fixtures.into_iter().flat_map(typed::paths).collect())
             },
             ..Options::default()

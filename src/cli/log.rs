@@ -11,11 +11,12 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 
 use super::args::LogFormat;
-use super::one_line;
+use super::{one_line, warn};
 use crate::contract::Delivery;
 use crate::sandbox::journal::{Entry, Outcome};
 use crate::sandbox::webhooks::AttemptReport;
 use crate::sandbox::{Happening, Observer};
+use crate::server::refused_origin;
 use crate::values::text::shorten;
 use crate::values::time::Time;
 
@@ -30,6 +31,9 @@ pub struct Log {
     queue: SyncSender<String>,
     backlog: Arc<Backlog>,
 }
+
+/// For what the sandbox has to say of itself while it serves. Without a log, only errors are shown.
+pub struct Notices(pub Option<Log>);
 
 #[derive(Default)]
 struct Backlog {
@@ -48,20 +52,27 @@ impl Log {
     }
 
     pub fn observer(&self) -> Observer {
-        let Log { format, queue, backlog } = self.clone();
+        let log = self.clone();
         Box::new(move |account, happening| {
-            let line = match (happening, format) {
+            let line = match (happening, log.format) {
                 (Happening::Request(entry), LogFormat::Text) => text_line(account, entry),
                 (Happening::Request(entry), LogFormat::Json) => json_line(account, entry),
                 (Happening::Webhook(attempted), LogFormat::Text) => webhook_text_line(account, attempted),
                 (Happening::Webhook(attempted), LogFormat::Json) => webhook_json_line(account, attempted),
+                (Happening::RefusedPreflight { origin, path }, format) => {
+                    preflight_line(origin, path, format)
+                }
             };
-            backlog.unwritten.fetch_add(1, Relaxed);
-            if queue.try_send(line).is_err() {
-                backlog.unwritten.fetch_sub(1, Relaxed);
-                backlog.dropped.fetch_add(1, Relaxed);
-            }
+            log.send(line);
         })
+    }
+
+    fn send(&self, line: String) {
+        self.backlog.unwritten.fetch_add(1, Relaxed);
+        if self.queue.try_send(line).is_err() {
+            self.backlog.unwritten.fetch_sub(1, Relaxed);
+            self.backlog.dropped.fetch_add(1, Relaxed);
+        }
     }
 
     /// Gives the last lines a moment to be written.
@@ -69,6 +80,19 @@ impl Log {
         let deadline = Instant::now() + Duration::from_millis(200);
         while self.backlog.unwritten.load(Relaxed) > 0 && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
+impl Notices {
+    pub fn note(&self, text: &str) {
+        self.0.iter().for_each(|log| log.send(notice_line("note", text, log.format)));
+    }
+
+    pub fn error(&self, text: &str) {
+        match &self.0 {
+            Some(log) => log.send(notice_line("error", text, log.format)),
+            None => warn(&format!("error: {}", one_line(text))),
         }
     }
 }
@@ -109,9 +133,10 @@ fn text_line(account: &str, entry: &Entry) -> String {
     if entry.replayed {
         line += " replayed";
     }
+    entry.stub.iter().for_each(|head| _ = write!(line, " {}", one_line(&head.id)));
     match (entry.why(), &entry.fault) {
         (Some(why), _) => _ = write!(line, " | {}", one_line(clip(&why))),
-        (None, Some(fault)) => _ = write!(line, " | delayed by the fault {}", one_line(&fault.to_string())),
+        (None, Some(fault)) => _ = write!(line, " | delayed by the fault {}", one_line(fault)),
         (None, None) => {}
     }
     line + "\n"
@@ -129,7 +154,8 @@ fn json_line(account: &str, entry: &Entry) -> String {
         "duration_ms": entry.duration.as_micros() as f64 / 1000.0,
         "request_id": entry.request_id(),
         "replayed": entry.replayed,
-        "fault": entry.fault.as_ref().map(ToString::to_string),
+        "fault": entry.fault,
+        "stub": entry.stub.as_ref().map(|head| &head.id),
         "why": entry.why(),
     });
     format!("{line}\n")
@@ -175,6 +201,29 @@ fn webhook_json_line(
         "why": delivery.last_error,
     });
     format!("{line}\n")
+}
+
+fn preflight_line(origin: &str, path: &str, format: LogFormat) -> String {
+    let (time, why) = (Time::now().millis_text(), refused_origin(origin));
+    match format {
+        LogFormat::Text => {
+            format!("{} 403 OPTIONS {} preflight | {}\n", time_of_day(&time), one_line(path), one_line(&why))
+        }
+        LogFormat::Json => {
+            format!(
+                "{}\n",
+                json!({"time": time, "method": "OPTIONS", "path": path, "status": 403, "origin": origin, "why": why})
+            )
+        }
+    }
+}
+
+fn notice_line(kind: &str, text: &str, format: LogFormat) -> String {
+    let time = Time::now().millis_text();
+    match format {
+        LogFormat::Text => format!("{} {kind}: {}\n", time_of_day(&time), one_line(text)),
+        LogFormat::Json => format!("{}\n", json!({"time": time, kind: text})),
+    }
 }
 
 fn time_of_day(time: &str) -> &str {

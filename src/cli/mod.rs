@@ -11,6 +11,7 @@ mod serve;
 mod signals;
 mod summary;
 mod typed;
+mod watch;
 
 use std::io::Write;
 use std::process::ExitCode;

@@ -10,6 +10,9 @@ use super::summary::Summary;
 use super::{one_line, plural};
 use crate::sandbox::audit::{Finding, Findings, Rule, Severity};
 use crate::values::json;
+use crate::values::text::escape_markup;
+
+const NO_TRAFFIC: &str = "--require-traffic is on, and no provider request arrived";
 
 /// Serialises as the JSON report.
 #[derive(Serialize)]
@@ -23,6 +26,8 @@ pub struct Report<'a> {
     ignored: &'a [String],
     #[serde(skip)]
     fail_on: Option<Severity>,
+    #[serde(skip)]
+    requires_traffic: bool,
 }
 
 /// Where `--report` goes.
@@ -39,18 +44,27 @@ impl<'a> Report<'a> {
         mut findings: Findings,
         ignored: &'a [String],
         fail_on: Option<Severity>,
+        requires_traffic: bool,
     ) -> Report<'a> {
         findings.data.retain(|finding| ignored.iter().all(|name| name != finding.rule.name()));
         findings.data.sort_by_key(|finding| (finding.severity != Severity::Error, finding.rule as usize));
-        Report { findings, summary, ignored, fail_on }
+        Report { findings, summary, ignored, fail_on, requires_traffic }
     }
 
     pub fn fails(&self) -> bool {
-        self.fail_on.is_some_and(|least| self.findings.data.iter().any(|finding| finding.severity >= least))
+        self.lacks_traffic()
+            || self
+                .fail_on
+                .is_some_and(|least| self.findings.data.iter().any(|finding| finding.severity >= least))
+    }
+
+    fn lacks_traffic(&self) -> bool {
+        self.requires_traffic && self.summary.requests == 0
     }
 
     pub fn text(&self) -> String {
         match self.summary.requests {
+            0 if self.requires_traffic => format!("{}\nerror: {NO_TRAFFIC}", self.summary.text()),
             0 if self.findings.data.is_empty() => self.summary.text(),
             _ => format!("{}\n{}", self.summary.text(), self.audit()),
         }
@@ -86,9 +100,15 @@ impl<'a> Report<'a> {
             _ = writeln!(
                 cases,
                 "    <testcase classname=\"paydouble.{rule}\" name=\"{}\">{body}</testcase>",
-                escape(name)
+                escape_markup(name)
             );
         };
+        if self.requires_traffic {
+            let failure =
+                self.lacks_traffic().then(|| format!("<failure type=\"traffic\" message=\"{NO_TRAFFIC}\"/>"));
+            failures += usize::from(failure.is_some());
+            case("traffic", "traffic", failure.unwrap_or_default());
+        }
         let mut skipped = 0;
         for rule in Rule::ALL {
             let name = rule.name();
@@ -103,7 +123,7 @@ impl<'a> Report<'a> {
             }
             for (index, finding) in found.iter().enumerate() {
                 let (message, text) =
-                    (escape(&one_line(&finding.message)), escape(&details(finding).join("\n")));
+                    (escape_markup(&one_line(&finding.message)), escape_markup(&details(finding).join("\n")));
                 let fails = finding.severity >= self.fail_on.unwrap_or(Severity::Error);
                 failures += usize::from(fails);
                 let body = match fails {
@@ -116,7 +136,7 @@ impl<'a> Report<'a> {
         format!(
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite name=\"paydouble audit\" \
              tests=\"{tests}\" failures=\"{failures}\" errors=\"0\" skipped=\"{skipped}\">\n{cases}    <system-out>{}</system-out>\n  </testsuite>\n</testsuites>\n",
-            escape(&self.summary.text())
+            escape_markup(&self.summary.text())
         )
     }
 }
@@ -135,12 +155,6 @@ fn details(finding: &Finding) -> Vec<String> {
     }
     lines.push(format!("fix: {}", finding.fix));
     lines.iter().map(|line| one_line(line).into_owned()).collect()
-}
-
-fn escape(text: &str) -> String {
-    let entities =
-        [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\u{fffe}', "?"), ('\u{ffff}', "?")];
-    entities.iter().fold(text.to_owned(), |text, (letter, entity)| text.replace(*letter, entity))
 }
 
 impl ReportFile {

@@ -17,12 +17,14 @@ const SETTLE: Duration = Duration::from_millis(25);
 pub fn run(args: Run) -> Finished {
     let file = args.report.map(ReportFile::prepare).transpose()?;
     let format = args.serve.log.filter(|_| !args.serve.quiet);
+    let watches = args.serve.watch;
     let mut options = args.serve.options(0);
     options.sandbox.keep_findings = true;
     let traffic = Traffic::default();
     options.sandbox.observers.push(traffic.observer());
-    let (server, log) = serve::start(options, format)?;
+    let (server, log) = serve::start(options, format, watches)?;
 
+    let stop = args.stay.then(child::listen_for_stop).transpose()?;
     let code = child::supervise(&Job::new(&args.command, &server)?)?;
     std::thread::sleep(SETTLE);
     log.iter().for_each(Log::flush);
@@ -30,14 +32,30 @@ pub fn run(args: Run) -> Finished {
     let threshold =
         args.fail_on.map(|level| if level == FailOn::Error { Severity::Error } else { Severity::Warning });
     let (engine, ignored) = (server.engine(), typed::all(args.ignore));
-    let report = Report::new(traffic.summary(engine), engine.findings_of_the_run(), &ignored, threshold);
+    let report = Report::new(
+        traffic.summary(engine),
+        engine.findings_of_the_run(),
+        &ignored,
+        threshold,
+        args.require_traffic,
+    );
     warn(&report.text());
     let written = file.map(|file| file.write(&report)).transpose();
-    match (code, written) {
+    let finished = match (code, written) {
         (0, written) => written.map(|_| ExitCode::from(u8::from(report.fails()))),
         (code, written) => {
             written.err().inspect(|message| warn(&format!("error: {message}")));
             Ok(code.into())
         }
+    };
+    // A run that has been told to stop does not stay.
+    if let Some(mut stop) = stop.filter(|_| finished.is_ok())
+        && !stop.has_come()
+    {
+        let url = engine.config().public_url.as_ref().unwrap_or(&server.url);
+        warn(&format!("paydouble: still serving until Ctrl-C; the console is at {url}/_sandbox/"));
+        stop.wait();
+        log.iter().for_each(Log::flush);
     }
+    finished
 }

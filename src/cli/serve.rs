@@ -4,8 +4,9 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use super::args::{DEFAULT_PORT, LogFormat, Serve};
-use super::log::Log;
+use super::log::{Log, Notices};
 use super::signals::Stop;
+use super::watch::{Stamps, watch};
 use super::{Finished, print, warn};
 use crate::contract::Access;
 use crate::server::{Options, Server};
@@ -14,7 +15,11 @@ pub fn serve(args: Serve) -> Finished {
     let stop = Stop::listen()?;
     let (format, authority) =
         ((!args.quiet).then(|| args.log.unwrap_or(LogFormat::Text)), args.tls_ca_out.clone());
-    let (server, log) = start(args.options(DEFAULT_PORT), format)?;
+    if args.until_stdin_closes {
+        stop.also_when_stdin_closes()?;
+    }
+    let watches = args.watch;
+    let (server, log) = start(args.options(DEFAULT_PORT), format, watches)?;
     print(banner(&server, authority.as_deref()).as_bytes())?;
     stop.wait();
     log.iter().for_each(Log::flush);
@@ -23,17 +28,26 @@ pub fn serve(args: Serve) -> Finished {
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn start(mut options: Options, format: Option<LogFormat>) -> Result<(Server, Option<Log>), String> {
+pub fn start(
+    mut options: Options,
+    format: Option<LogFormat>,
+    watches: bool,
+) -> Result<(Server, Option<Log>), String> {
+    if watches && options.sandbox.fixtures.is_empty() {
+        return Err("--watch needs --fixtures: there is nothing to watch".to_owned());
+    }
     raise_file_limit();
     let log = format.map(Log::start).transpose()?;
     options.sandbox.observers.extend(log.as_ref().map(Log::observer));
-    let has_token = options.control_token.is_some();
+    let stamps = watches.then(|| Stamps::of(&options.sandbox.fixtures));
     let server = Server::start(options)?;
-    if !server.is_loopback_only() && !has_token {
-        warn(
-            "warning: listening beyond loopback without --control-token: anyone who can reach this port can read and reset the sandbox",
-        );
+    if !server.guard().is_private() && server.guard().token.is_none() {
+        let how = if server.guard().loopback_only { "a --public-url" } else { "listening" };
+        warn(&format!(
+            "warning: {how} beyond loopback without --control-token: anyone who can reach this port can read and reset the sandbox"
+        ));
     }
+    stamps.map(|stamps| watch(&server, stamps, Notices(log.clone()))).transpose()?;
     Ok((server, log))
 }
 
@@ -45,6 +59,9 @@ fn banner(server: &Server, authority: Option<&Path>) -> String {
         text += &format!("  {:<10} {url}/{}\n", provider.title, provider.name);
     }
     text += &format!("  {:<10} {url}/_sandbox/\n", "Console");
+    if let Some(public) = &server.engine().config().public_url {
+        text += &format!("  {:<10} {public}\n", "Public URL");
+    }
 
     let accounts = server.engine().accounts();
     let plain = |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));

@@ -9,7 +9,6 @@ use super::child::inherited_proxy;
 use super::{one_line, plural};
 use crate::contract::{Access, DeliveryStatus};
 use crate::sandbox::journal::Entry;
-use crate::sandbox::rules::Matchable;
 use crate::sandbox::webhooks::AttemptReport;
 use crate::sandbox::{Engine, Happening, Observer};
 use crate::values::OrderedMap;
@@ -31,6 +30,7 @@ struct Counts {
     successes: usize,
     unserved: OrderedMap<UnservedRoute, usize>,
     failed: OrderedMap<FailedWebhook, usize>,
+    refused: OrderedMap<RefusedOrigin, usize>,
     /// By account and delivery: the place in `failed` of its last attempt.
     retrying: OrderedMap<(String, String), usize>,
 }
@@ -45,6 +45,12 @@ pub struct Summary {
     failed_webhooks: Vec<Counted<FailedWebhook>>,
     /// Deliveries whose first attempt had not ended by a reset or the command's end, or for which there was no room.
     unsent_webhooks: usize,
+    refused_preflights: Vec<Counted<RefusedOrigin>>,
+}
+
+#[derive(PartialEq, Eq, Hash, Serialize)]
+struct RefusedOrigin {
+    origin: String,
 }
 
 #[derive(PartialEq, Eq, Hash, Serialize)]
@@ -75,18 +81,23 @@ impl Traffic {
         Box::new(move |account, happening| match happening {
             Happening::Request(entry) => counts.lock().request(entry),
             Happening::Webhook(attempted) => counts.lock().webhook(account, attempted),
+            Happening::RefusedPreflight { origin, .. } => {
+                _ = count(&mut counts.lock().refused, RefusedOrigin { origin: origin.to_owned() })
+            }
         })
     }
 
     pub fn summary(&self, engine: &Engine) -> Summary {
         let (waiting, unsent_webhooks) = (engine.requests_under_way(), engine.unsent_webhooks());
-        let Counts { requests, successes, unserved, failed, .. } = std::mem::take(&mut *self.0.lock());
+        let Counts { requests, successes, unserved, failed, refused, .. } =
+            std::mem::take(&mut *self.0.lock());
         Summary {
             requests: requests + waiting,
             successes,
             unserved: counted(unserved),
             failed_webhooks: counted(failed),
             unsent_webhooks,
+            refused_preflights: counted(refused),
         }
     }
 }
@@ -99,7 +110,7 @@ impl Counts {
         }
         self.requests += 1;
         self.successes += usize::from(entry.status().is_some_and(|status| status < 400));
-        if entry.operation.is_none() {
+        if entry.unserved {
             let provider = entry.provider.as_ref().map(|provider| provider.name.clone());
             let route = UnservedRoute {
                 provider,
@@ -184,6 +195,11 @@ impl Summary {
         list(&mut lines, format!("{} failed", plural(failed, "webhook")), &self.failed_webhooks, |failure| {
             format!("{} ({}) to {}: {}", failure.event, failure.provider, failure.url, failure.error)
         });
+        let origins = format!(
+            "pages of {} were refused; --allow-origin lets them in",
+            plural(self.refused_preflights.len(), "origin")
+        );
+        list(&mut lines, origins, &self.refused_preflights, |refused| refused.origin.clone());
         if self.unsent_webhooks > 0 {
             lines.push(format!(
                 "warning: {} had not been delivered by a reset or the command's end",

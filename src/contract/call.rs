@@ -42,6 +42,8 @@ pub struct Arguments<'a> {
 pub struct Http<'a> {
     pub head: &'a Parts,
     pub is_tls: bool,
+    /// From `--public-url`.
+    pub public_url: Option<&'a str>,
 }
 
 impl<'a> Arguments<'a> {
@@ -64,9 +66,12 @@ impl<'a> Call<'a> {
         headers::text(&self.arguments.http?.head.headers, name)
     }
 
-    /// The scheme and host by which the client reached the sandbox, as in `http://localhost:4000`.
+    /// What a link to the sandbox starts with: its public URL, or the scheme and host by which the client reached it.
     pub fn origin(&self) -> String {
         let http = self.arguments.http;
+        if let Some(url) = http.and_then(|http| http.public_url) {
+            return url.to_owned();
+        }
         let scheme = if http.is_some_and(|http| http.is_tls) { "https" } else { "http" };
         format!("{scheme}://{}", http.and_then(|http| headers::host(http.head)).unwrap_or("localhost"))
     }

@@ -9,6 +9,7 @@ use super::refusal::Refusal;
 use super::store::Store;
 use crate::limits::BODY_BYTES;
 use crate::values::form;
+use crate::values::ids::stable_hash;
 use crate::values::json::Json;
 use crate::values::payload::Payload;
 use crate::values::schema::{Schemas, coerce};
@@ -84,6 +85,27 @@ impl Operation {
         path: &str,
         handler: impl Fn(&mut S, &mut Call<'_>) -> Handled + Send + Sync + 'static,
     ) -> Operation {
+        Operation::with_handler(
+            method,
+            path,
+            Box::new(move |store, call| handler(store.downcast_mut(), call)),
+        )
+    }
+
+    /// What is assumed of a route that no provider serves, so that a stub for it gets replay and the audit.
+    /// It has no handler to speak of. Where each operation has idempotency keys of its own, its id is their scope.
+    pub fn stand_in(method: Method, path: &str, access: Access) -> Operation {
+        let no_handler = Box::new(|_: &mut dyn Store, _: &mut Call<'_>| Ok(Bytes::new()));
+        Operation {
+            id: format!("stub_{:016x}", stable_hash(format!("{method} {path}").as_bytes())),
+            access,
+            idempotency: if method.is_safe() { Idempotency::Ignored } else { Idempotency::Optional },
+            creates: method == Method::POST,
+            ..Operation::with_handler(method, path, no_handler)
+        }
+    }
+
+    fn with_handler(method: Method, path: &str, handler: Handler) -> Operation {
         Operation {
             id: String::new(),
             summary: String::new(),
@@ -99,7 +121,7 @@ impl Operation {
             scans: false,
             echoes: false,
             precheck: None,
-            handler: Box::new(move |store, call| handler(store.downcast_mut(), call)),
+            handler,
         }
     }
 
@@ -147,7 +169,7 @@ impl Operation {
     }
 
     pub fn is_read(&self) -> bool {
-        self.method == Method::GET
+        self.method.is_safe()
     }
 }
 

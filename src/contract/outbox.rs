@@ -7,6 +7,7 @@ use super::mode::Mode;
 use super::webhooks::{Delivery, DeliveryStatus, Endpoint, WebhookEvent, Webhooks};
 use crate::limits::DELIVERIES;
 use crate::values::ids::Ids;
+use crate::values::time::Time;
 
 /// How long an out-of-order endpoint keeps an event back, waiting for one to overtake it.
 const HOLD: Duration = Duration::from_secs(2);
@@ -32,6 +33,13 @@ pub struct Channel<'a> {
     pub rules: &'a Webhooks,
 }
 
+/// Why a delivery cannot be sent again.
+pub enum NotResent {
+    Unknown,
+    EndpointGone,
+    QueueFull,
+}
+
 impl Channel<'_> {
     pub fn endpoints(&self) -> impl Iterator<Item = &Endpoint> {
         self.outbox.endpoints.iter().filter(|one| one.provider == self.provider && one.mode == self.mode)
@@ -55,12 +63,7 @@ impl Channel<'_> {
             let hold = endpoint.out_of_order && overtaken.is_none();
             for _ in 0..=u8::from(endpoint.duplicate) {
                 let delivery = Delivery {
-                    id: format!(
-                        "{}_{}_{}",
-                        self.rules.delivery_prefix,
-                        self.mode.name(),
-                        ids.draw().base36(19)
-                    ),
+                    id: self.rules.new_delivery_id(self.mode, ids.draw()),
                     endpoint: endpoint.id.clone(),
                     provider: self.provider.to_owned(),
                     mode: self.mode,
@@ -75,6 +78,7 @@ impl Channel<'_> {
                     next_attempt_at: Some(event.at),
                     delivered_at: None,
                     body: event.body.clone(),
+                    headers: None,
                     subject: subject.clone(),
                     in_flight: false,
                     held_until: hold.then(|| Instant::now() + HOLD),
@@ -113,6 +117,46 @@ impl Outbox {
         self.deliveries.insert(place.unwrap_or(self.deliveries.len()), delivery);
     }
 
+    /// Queues a delivery's event again for the same endpoint, as a new delivery that waits for no other.
+    pub fn resend(
+        &mut self,
+        id: &str,
+        new_id: impl FnOnce(&Endpoint) -> String,
+        now: Time,
+    ) -> Result<Delivery, NotResent> {
+        let first = self.deliveries.iter().find(|one| one.id == id).ok_or(NotResent::Unknown)?;
+        let endpoint = self.endpoint(&first.endpoint).ok_or(NotResent::EndpointGone)?;
+        if self.deliveries.iter().filter(|one| one.status == DeliveryStatus::Pending).count() >= DELIVERIES {
+            return Err(NotResent::QueueFull);
+        }
+        let again = Delivery {
+            id: new_id(endpoint),
+            url: endpoint.url.clone(),
+            status: DeliveryStatus::Pending,
+            attempts: 0,
+            last_response_status: None,
+            last_error: None,
+            created_at: now,
+            next_attempt_at: Some(now),
+            delivered_at: None,
+            headers: None,
+            subject: None,
+            in_flight: false,
+            held_until: None,
+            ..first.clone()
+        };
+        self.add(again.clone(), None);
+        Ok(again)
+    }
+
+    /// Puts a delivery back after an attempt, and returns its place, unless it has gone meanwhile.
+    pub fn put_back(&mut self, attempted: &Delivery) -> Option<usize> {
+        let at = self.deliveries.iter().position(|one| one.in_flight && one.id == attempted.id)?;
+        let before = std::mem::replace(&mut self.deliveries[at], attempted.clone());
+        self.weight = (self.weight + attempted.weight()).saturating_sub(before.weight());
+        Some(at)
+    }
+
     /// Removes the endpoints that `unwanted` picks, with what was still to be sent to them.
     pub fn remove_endpoints(&mut self, unwanted: impl Fn(&Endpoint) -> bool) -> usize {
         let gone: Vec<Endpoint> = self.endpoints.extract_if(.., |endpoint| unwanted(endpoint)).collect();
@@ -146,7 +190,8 @@ impl Outbox {
     }
 
     pub fn weight(&self) -> usize {
-        let weigh = |endpoint: &Endpoint| size_of::<Endpoint>() + endpoint.url.len() + endpoint.secret.len();
+        let weigh =
+            |endpoint: &Endpoint| size_of::<Endpoint>() + endpoint.shown_url().len() + endpoint.secret.len();
         self.weight + self.endpoints.iter().map(weigh).sum::<usize>()
     }
 }

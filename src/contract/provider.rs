@@ -11,7 +11,7 @@ use super::keys::Keys;
 use super::lending::Lending;
 use super::mode::Mode;
 use super::operation::{Action, Operation};
-use super::refusal::Refusal;
+use super::refusal::{ErrorKind, Refusal};
 use super::section::Section;
 use super::store::Store;
 use super::webhooks::Webhooks;
@@ -90,6 +90,7 @@ pub struct Rate {
 #[derive(Default)]
 pub struct Secrets {
     /// Fields whose names end in one of these, in any letter case and however the words are joined.
+    /// They hold a person's numbers, which `--unmask` shows.
     pub fields: Vec<String>,
     /// Fields that may hold a file.
     pub uploads: Vec<String>,
@@ -128,6 +129,18 @@ impl Provider {
     pub fn section(&self, name: &str) -> Option<&Section> {
         self.sections.iter().find(|section| section.name == name)
     }
+}
+
+/// A refusal in a provider's words, or in the sandbox's own where there is no provider.
+pub fn refuse_as(provider: Option<&Provider>, reason: Reason, why: impl Into<String>) -> Refusal {
+    let kind = match (provider, reason) {
+        (Some(provider), _) => return provider.refuse(reason, why),
+        (None, Reason::Outage(status)) => ErrorKind::new(status, "fault", ""),
+        (None, Reason::Sandbox(status)) => ErrorKind::new(status, "refused", ""),
+        (None, Reason::UnknownRoute | Reason::WrongMethod) => ErrorKind::new(404, "not_found", ""),
+        (None, Reason::BadKey | Reason::Malformed | Reason::KeyReused) => ErrorKind::new(400, "refused", ""),
+    };
+    kind.saying(why)
 }
 
 /// A sandbox has one of each provider.

@@ -7,8 +7,8 @@ use super::operation::{Handled, Handler};
 use super::store::Store;
 use crate::values::json::{RawJson, is_default};
 
-/// Records for a snapshot, each rendered when it is reached.
-pub type Exported<'a> = Box<dyn Iterator<Item = RawJson> + 'a>;
+/// Records for a snapshot, in order of arrival, each rendered when it is reached. Each has an `id`.
+pub type Exported<'a> = Box<dyn DoubleEndedIterator<Item = RawJson> + 'a>;
 
 type Export = Box<dyn Fn(&dyn Store) -> Exported<'_> + Send + Sync>;
 

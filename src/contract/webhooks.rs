@@ -7,9 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use super::mode::Mode;
 use crate::records::text_weight;
+use crate::values::OrderedMap;
 use crate::values::ids::Random;
 use crate::values::json::{self, Json};
 use crate::values::time::Time;
+
+/// What a provider shows where it would show an inbox's URL. No name under `.invalid` resolves.
+const INBOX_URL: &str = "https://inbox.paydouble.invalid/";
 
 /// A provider's rules for sending webhooks.
 pub struct Webhooks {
@@ -51,6 +55,10 @@ impl Webhooks {
         }
     }
 
+    pub fn new_delivery_id(&self, mode: Mode, random: Random) -> String {
+        format!("{}_{}_{}", self.delivery_prefix, mode.name(), random.base36(19))
+    }
+
     /// The record among whose events this one keeps its place.
     pub fn subject(&self, body: &str) -> Option<Arc<str>> {
         let pointer = self.ordered_by.as_ref()?;
@@ -65,7 +73,9 @@ pub struct Endpoint {
     pub id: String,
     pub provider: String,
     pub mode: Mode,
-    pub url: String,
+    /// An inbox has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub url: Option<String>,
     pub secret: String,
     pub duplicate: bool,
     pub out_of_order: bool,
@@ -87,7 +97,7 @@ pub struct Delivery {
     pub endpoint: String,
     pub provider: String,
     pub mode: Mode,
-    pub url: String,
+    pub url: Option<String>,
     pub event: String,
     pub event_id: String,
     pub status: DeliveryStatus,
@@ -98,6 +108,9 @@ pub struct Delivery {
     pub next_attempt_at: Option<Time>,
     pub delivered_at: Option<Time>,
     pub body: Arc<str>,
+    /// Those of its last attempt.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub headers: Option<SentHeaders>,
     /// See [`Webhooks::subject`].
     #[serde(skip)]
     pub subject: Option<Arc<str>>,
@@ -106,6 +119,9 @@ pub struct Delivery {
     #[serde(skip)]
     pub held_until: Option<Instant>,
 }
+
+/// By name, in lower case.
+pub type SentHeaders = Arc<OrderedMap<String, String>>;
 
 /// A delivery is pending until an attempt succeeds or none is left.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -122,7 +138,21 @@ impl WebhookEvent {
     }
 }
 
+impl Endpoint {
+    pub fn is_inbox(&self) -> bool {
+        self.url.is_none()
+    }
+
+    pub fn shown_url(&self) -> &str {
+        self.url.as_deref().unwrap_or(INBOX_URL)
+    }
+}
+
 impl Delivery {
+    pub fn shown_url(&self) -> &str {
+        self.url.as_deref().unwrap_or(INBOX_URL)
+    }
+
     /// The status, with an attempt that is under way told apart.
     pub fn stage(&self) -> &'static str {
         match self.status {
@@ -134,7 +164,10 @@ impl Delivery {
     }
 
     pub(super) fn weight(&self) -> usize {
-        let texts = [&self.id, &self.endpoint, &self.provider, &self.url, &self.event, &self.event_id];
+        let texts = [&self.id, &self.endpoint, &self.provider, &self.event, &self.event_id];
+        let headers =
+            self.headers.iter().flat_map(|headers| headers.iter()).flat_map(|(name, value)| [name, value]);
+        let texts = texts.into_iter().chain(&self.url).chain(headers);
         size_of::<Delivery>() + text_weight(texts.map(Some)) + self.body.len()
     }
 }

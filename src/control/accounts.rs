@@ -8,6 +8,7 @@ use super::response::{done, ok};
 use super::route::{ControlRoute, Mount};
 use super::{ControlRequest, ControlResult};
 use crate::sandbox::account::Account;
+use crate::values::text::contains_folded;
 
 pub fn routes() -> Vec<ControlRoute> {
     vec![
@@ -19,7 +20,9 @@ pub fn routes() -> Vec<ControlRoute> {
 }
 
 fn show(request: &ControlRequest<'_>) -> ControlResult {
-    let all = request.engine.accounts();
+    let (mut all, search) =
+        (request.engine.accounts(), request.input.text("search").unwrap_or_default().to_lowercase());
+    all.retain(|account| contains_folded(&account.name, &search));
     let view = |account: &Arc<Account>| json!({"name": account.name, "requests": account.requests()});
     let data: Value = all.iter().take(request.input.count("limit").unwrap_or(usize::MAX)).map(view).collect();
     ok(&json!({"data": data, "total": all.len()}))

@@ -15,16 +15,20 @@ pub struct Guard {
     pub token: Option<String>,
     /// Whether the server listens on loopback alone, where any other `Host` is a rebinding attack.
     pub loopback_only: bool,
+    /// That of `--public-url`. It is let in as a `Host` and as an `Origin`.
+    pub public_origin: Option<String>,
 }
 
 impl Guard {
     pub fn check_origin(&self, request: &Parts) -> ControlResult<()> {
         let host = host(request);
         // A page whose name has been pointed at 127.0.0.1 is same-origin, and only Host gives it away.
-        if let Some(foreign) = host.filter(|host| self.loopback_only && !is_local(host)) {
+        if let Some(foreign) =
+            host.filter(|host| self.loopback_only && !is_local(host) && !self.is_public(host))
+        {
             let message = format!(
                 "the Host header is {}, which is not local: reach the control routes by localhost or 127.0.0.1, \
-             or let any Host in by starting paydouble with --host 0.0.0.0 and a --control-token",
+             name this address with --public-url, or let any Host in by starting paydouble with --host 0.0.0.0 and a --control-token",
                 shorten(foreign)
             );
             return Err(ControlError::new(403, "forbidden_host", message));
@@ -32,15 +36,30 @@ impl Guard {
         let is_own = |origin: &[u8]| {
             let authority = origin.strip_prefix(b"http://").or(origin.strip_prefix(b"https://"));
             authority.zip(host).is_some_and(|(theirs, ours)| theirs.eq_ignore_ascii_case(ours.as_bytes()))
+                || self
+                    .public_origin
+                    .as_ref()
+                    .is_some_and(|public| origin.eq_ignore_ascii_case(public.as_bytes()))
         };
         match request.headers.get(ORIGIN) {
             Some(origin) if !is_own(origin.as_bytes()) => Err(ControlError::new(
                 403,
                 "forbidden_origin",
-                "a page on another Origin may not use the control routes",
+                "a page on another Origin may not use the control routes: behind a proxy, set --public-url",
             )),
             _ => Ok(()),
         }
+    }
+
+    /// Whether a `Host` has the public URL's name. A proxy may add a port to it, or drop one.
+    fn is_public(&self, host: &str) -> bool {
+        let public = self.public_origin.as_deref().and_then(|origin| host_name(origin.split_once("://")?.1));
+        public.is_some() && public == host_name(host)
+    }
+
+    /// Whether only this machine is meant to reach the sandbox.
+    pub fn is_private(&self) -> bool {
+        self.loopback_only && self.public_origin.as_deref().is_none_or(is_local_origin)
     }
 
     pub fn check_token(&self, request: &Parts) -> ControlResult<()> {
@@ -63,7 +82,11 @@ pub fn is_local_origin(origin: &str) -> bool {
 }
 
 fn is_local(authority: &str) -> bool {
-    let host = |parsed: Authority| parsed.host().trim_matches(['[', ']']).to_ascii_lowercase();
-    !authority.contains('@')
-        && authority.parse().is_ok_and(|parsed| !loopback_addresses(&host(parsed)).is_empty())
+    host_name(authority).is_some_and(|host| !loopback_addresses(&host).is_empty())
+}
+
+/// In lower case, and without a port or brackets.
+fn host_name(authority: &str) -> Option<String> {
+    let parsed: Authority = authority.parse().ok().filter(|_| !authority.contains('@'))?;
+    Some(parsed.host().trim_matches(['[', ']']).to_ascii_lowercase())
 }

@@ -6,49 +6,77 @@ use serde::Serialize;
 
 use super::response::{done, ok};
 use super::route::{ControlRoute, Mount};
-use super::{ControlRequest, ControlResult};
+use super::{ControlRequest, ControlResult, Notes};
 use crate::sandbox::account::Account;
 use crate::sandbox::journal::Entry;
 use crate::sandbox::rules::Matcher;
-use crate::values::json::{self, RawJson};
+use crate::values::json::{RawJson, is_default};
 
 pub fn routes() -> Vec<ControlRoute> {
     vec![
         ControlRoute::new(Mount::Both, "GET", "/requests", "Read the journal, oldest first", show)
             .takes_query("JournalQuery")
+            .waits_for(count)
             .gives(200, "Journal"),
         ControlRoute::new(Mount::Both, "DELETE", "/requests", "Clear the journal", clear),
     ]
 }
 
-#[derive(Serialize)]
+/// What a query finds.
+#[derive(Default)]
 struct Found {
+    /// Each with its account's name.
+    entries: Vec<(Arc<str>, Entry)>,
+    dropped: u64,
+    /// How many might have matched, had the journal kept the whole of their bodies.
+    unsearched: usize,
+}
+
+#[derive(Serialize)]
+struct Page {
     data: Vec<RawJson>,
     total: usize,
     dropped: u64,
+    #[serde(skip_serializing_if = "is_default")]
+    unsearched: usize,
+    #[serde(flatten)]
+    notes: Notes,
 }
 
 fn show(request: &ControlRequest<'_>) -> ControlResult {
-    let query = &request.input;
+    let Found { mut entries, dropped, unsearched } = search(request)?;
+    entries.sort_unstable_by_key(|(_, entry)| entry.id);
+    let newest = &entries[entries.len().saturating_sub(request.input.count("limit").unwrap_or(usize::MAX))..];
+    let data = newest.iter().map(|(account, entry)| entry.view(account, request.engine.mask())).collect();
+    ok(&Page { data, total: entries.len(), dropped, unsearched, notes: request.notes() })
+}
+
+/// A request that is still arriving does not end a wait: its entry has no body and no status yet.
+fn count(request: &ControlRequest<'_>) -> ControlResult<usize> {
+    Ok(search(request)?.entries.iter().filter(|(_, entry)| !entry.is_arriving()).count())
+}
+
+fn search(request: &ControlRequest<'_>) -> ControlResult<Found> {
+    let (query, mask) = (&request.input, request.engine.mask());
     let matcher = Matcher::from_json(query, request.engine.providers())?;
-    let is_wanted = |entry: &&Entry| {
-        matcher.matches(*entry)
-            && query.count("status").is_none_or(|status| entry.status().map(usize::from) == Some(status))
+    let is_candidate = |entry: &&Entry| {
+        query.count("status").is_none_or(|status| entry.status().map(usize::from) == Some(status))
             && query.text("request_id").is_none_or(|id| entry.request_id().as_deref() == Some(id))
+            && entry.has_route_of(&matcher)
     };
-    let (mut found, mut dropped) = (Vec::new(), 0);
+    let mut found = Found::default();
     for account in accounts(request) {
         let journal = &account.lock_unbuilt().journal;
-        found.extend(
-            journal.entries().iter().filter(is_wanted).map(|entry| (account.name.clone(), entry.clone())),
-        );
-        dropped += journal.dropped;
+        let candidates = journal.entries().iter().filter(is_candidate);
+        found.entries.extend(candidates.map(|entry| (account.name.clone(), entry.clone())));
+        found.dropped += journal.dropped;
     }
-    found.sort_unstable_by_key(|(_, entry)| entry.id);
-
-    let newest = &found[found.len().saturating_sub(query.count("limit").unwrap_or(usize::MAX))..];
-    let data = newest.iter().map(|(account, entry)| json::raw(&entry.view(account, request.engine.mask())));
-    ok(&Found { data: data.collect(), total: found.len(), dropped })
+    // Bodies are decoded once the locks have been let go.
+    if matcher.has_conditions() {
+        let misses = found.entries.extract_if(.., |(_, entry)| !entry.matches(&matcher, mask));
+        found.unsearched = misses.filter(|(_, entry)| matcher.reads_body() && entry.request.is_cut).count();
+    }
+    Ok(found)
 }
 
 fn clear(request: &ControlRequest<'_>) -> ControlResult {

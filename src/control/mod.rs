@@ -7,19 +7,23 @@ mod guard;
 mod request;
 mod response;
 mod route;
+mod wait;
 
 mod accounts;
 mod audit;
 mod catalogue;
 mod clock;
-mod faults;
+mod deliveries;
 mod journal;
 mod openapi;
 mod providers;
 mod rate_limit;
 mod records;
+mod rules;
 mod state;
 mod webhooks;
+
+use std::sync::Arc;
 
 use bytes::Bytes;
 use hyper::Response;
@@ -27,10 +31,11 @@ use hyper::http::request::Parts;
 
 pub use self::console::signpost;
 pub use self::guard::{Guard, is_local_origin};
-use self::request::ControlRequest;
+use self::request::{ControlRequest, Notes};
 pub use self::response::ControlError;
 use self::response::{ControlResult, respond};
 use self::route::{ControlRoute, Takes};
+use self::wait::Waited;
 use crate::limits::BODY_BYTES;
 use crate::sandbox::Engine;
 use crate::values::blocks::Blocks;
@@ -71,13 +76,14 @@ impl Control {
     pub fn new(engine: Engine, guard: Guard, own_url: String, authority: Option<String>) -> Control {
         let topics = [
             state::routes(),
-            faults::routes(),
+            rules::routes(),
             journal::routes(),
             clock::routes(),
             audit::routes(),
             accounts::routes(),
             rate_limit::routes(),
             webhooks::routes(),
+            deliveries::routes(),
             records::routes(engine.providers()),
             providers::routes(),
             openapi::routes(),
@@ -100,10 +106,25 @@ impl Control {
         routed.unwrap_or_else(|error| Routing::Answered(error.response()))
     }
 
-    /// Runs a route. An export or an import can take seconds, so call this off the I/O threads
-    /// unless the route [is instant](Matched::is_instant).
-    pub fn run(&self, matched: &Matched, body: &[u8]) -> Response<Blocks> {
-        match ControlRequest::new(self, matched, body).and_then(|request| (matched.route.handler)(&request)) {
+    /// Runs a route, after any wait that the request asks for.
+    pub async fn answer(self: &Arc<Self>, matched: Matched, body: Bytes) -> Response<Blocks> {
+        if matched.is_instant() {
+            return self.run(&matched, &body, None);
+        }
+        let (control, matched) = (self.clone(), Arc::new(matched));
+        let waited = match matched.route.counter {
+            Some(counter) if !matched.query.is_empty() => self.wait(&matched, counter).await,
+            _ => None,
+        };
+        // An export or an import can take seconds, so it stays off the I/O threads.
+        let finished = tokio::task::spawn_blocking(move || control.run(&matched, &body, waited)).await;
+        let bug = || ControlError::new(500, "internal_error", "paydouble hit a bug of its own");
+        finished.unwrap_or_else(|_| bug().response().map(Blocks::from))
+    }
+
+    fn run(&self, matched: &Matched, body: &[u8], waited: Option<Waited>) -> Response<Blocks> {
+        let handle = |request| (matched.route.handler)(&ControlRequest { waited, ..request });
+        match ControlRequest::new(self, matched, body).and_then(handle) {
             Ok(body) => respond(matched.route.status, "application/json", body),
             Err(error) => error.response().map(Blocks::from),
         }
@@ -145,7 +166,7 @@ impl Control {
 }
 
 impl Matched {
-    pub fn is_instant(&self) -> bool {
+    fn is_instant(&self) -> bool {
         self.pattern == state::HEALTH
     }
 }

@@ -67,6 +67,10 @@ impl<'a> OpenApi<'a> {
         let query = query.map_or(&Value::Null, |name| self.schemas.schema(name));
         let in_query = query["properties"].as_object().into_iter().flatten().map(|(name, schema)| {
             let required = list(query, "required").iter().any(|listed| listed == name);
+            // An object of any shape is sent as JSON.
+            if schema["type"] == "object" && schema.get("properties").is_none() {
+                return json!({"name": name, "in": "query", "content": {"application/json": {"schema": schema}}});
+            }
             let style = if schema.get("properties").is_some() { "deepObject" } else { "form" };
             json!({"name": name, "in": "query", "required": required, "style": style, "explode": true, "schema": schema})
         });

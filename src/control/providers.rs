@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::response::list;
 use super::route::{ControlRoute, Mount};
 use super::{ControlRequest, ControlResult, catalogue};
-use crate::contract::Provider;
+use crate::contract::{Access, Provider};
 use crate::values::violation::Violation;
 
 pub fn routes() -> Vec<ControlRoute> {
@@ -28,6 +28,9 @@ fn show(request: &ControlRequest<'_>) -> ControlResult {
             "title": provider.title,
             "errors": kinds.map(|kind| json!({"status": kind.status, "code": kind.code})).collect::<Value>(),
             "verifies": provider.actions.iter().any(|action| action.name == "verification"),
+            "secret_key": (provider.keys.example)("{account}", Access::Secret),
+            "public_key": Some((provider.keys.example)("{account}", Access::Public))
+                .filter(|key| *key != (provider.keys.example)("{account}", Access::Secret)),
         })
     };
     list(&request.engine.providers().iter().map(view).collect::<Value>())

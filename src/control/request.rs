@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
+use serde::Serialize;
+
 use super::response::done;
 use super::route::Takes;
+use super::wait::Waited;
 use super::{Control, ControlError, ControlResult, Matched};
 use crate::sandbox::account::Account;
+use crate::sandbox::rules::undot;
 use crate::sandbox::{Engine, SCHEMAS, keys};
 use crate::values::form;
 use crate::values::json::Json;
@@ -27,6 +31,17 @@ pub struct ControlRequest<'a> {
     /// The query or the JSON body.
     pub input: Json<'a>,
     pub body: &'a [u8],
+    pub waited: Option<Waited>,
+}
+
+/// What the answer to a query adds, so that an empty list is not misread.
+#[derive(Serialize)]
+pub struct Notes {
+    /// Only ever false: nothing has used the account, so its name may be mistyped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    known: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waited: Option<Waited>,
 }
 
 impl<'a> ControlRequest<'a> {
@@ -42,7 +57,12 @@ impl<'a> ControlRequest<'a> {
             Some(name) => Some(engine.peek(&name)?),
             None => None,
         };
-        Ok(ControlRequest { control, engine, account, params, input, body })
+        Ok(ControlRequest { control, engine, account, params, input, body, waited: None })
+    }
+
+    pub fn notes(&self) -> Notes {
+        let is_unknown = self.account.as_ref().is_some_and(|account| !account.is_known());
+        Notes { known: is_unknown.then_some(false), waited: self.waited }
     }
 
     /// The account of a route that is mounted only under one.
@@ -67,6 +87,9 @@ fn input<'a>(matched: &'a Matched, body: &'a [u8]) -> ControlResult<Json<'a>> {
     let takes = &matched.route.takes;
     let query_schema = if let Takes::Query(schema) = takes { schema } else { NOTHING };
     let mut query = form::flat(matched.query.as_bytes());
+    if SCHEMAS.schema(query_schema)["properties"].get("body").is_some() {
+        query = undot(query)?;
+    }
     coerce(&mut query, SCHEMAS.schema(query_schema));
     SCHEMAS.validate(query_schema, &query)?;
 

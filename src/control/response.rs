@@ -31,7 +31,11 @@ pub fn done() -> ControlResult {
 }
 
 pub fn list(data: &impl Serialize) -> ControlResult {
-    ok(&json!({"data": data}))
+    #[derive(Serialize)]
+    struct List<T> {
+        data: T,
+    }
+    ok(&List { data })
 }
 
 impl ControlError {
@@ -47,6 +51,10 @@ impl ControlError {
         ControlError::new(404, "not_found", message)
     }
 
+    pub fn full(message: String) -> ControlError {
+        ControlError::new(507, "limit_reached", message)
+    }
+
     pub fn response(&self) -> Response<Bytes> {
         let mut response = respond(self.status, "application/json", own_error(self.code, &self.message));
         if self.status == 401 {
@@ -60,7 +68,7 @@ impl From<Unavailable> for ControlError {
     fn from(unavailable: Unavailable) -> ControlError {
         match unavailable {
             Unavailable::Refused(why) => ControlError::invalid(why),
-            Unavailable::Full(why) => ControlError::new(507, "limit_reached", why),
+            Unavailable::Full(why) => ControlError::full(why),
         }
     }
 }

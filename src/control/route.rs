@@ -18,7 +18,12 @@ pub struct ControlRoute {
     /// Whether to call it makes the account in its path, if that is not in use yet.
     pub makes_account: bool,
     pub handler: Arc<dyn Fn(&ControlRequest<'_>) -> ControlResult + Send + Sync>,
+    /// For a route that takes `count` and `wait_ms`.
+    pub counter: Option<Counter>,
 }
+
+/// Says how many matches a query has so far.
+pub type Counter = fn(&ControlRequest<'_>) -> ControlResult<usize>;
 
 /// Where a route is mounted. One that is in both places acts on the account when its path has one.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,6 +66,7 @@ impl ControlRoute {
             gives: "Done",
             makes_account: method != "GET",
             handler: Arc::new(handler),
+            counter: None,
         }
     }
 
@@ -78,6 +84,10 @@ impl ControlRoute {
 
     pub fn takes_state(self) -> ControlRoute {
         ControlRoute { takes: Takes::State, ..self }
+    }
+
+    pub fn waits_for(self, counter: Counter) -> ControlRoute {
+        ControlRoute { counter: Some(counter), ..self }
     }
 
     pub fn gives(self, status: u16, gives: &'static str) -> ControlRoute {

@@ -1,10 +1,11 @@
-//! Whether the sandbox is up, and its whole state: reset, export and import.
+//! Whether the sandbox is up, and its whole state: reset, export, import and adding to it.
 
 use serde_json::json;
 
 use super::response::{done, ok};
 use super::route::{ControlRoute, Mount};
 use super::{ControlError, ControlRequest, ControlResult};
+use crate::sandbox::fixtures::Problems;
 
 pub const HEALTH: &str = "/health";
 
@@ -24,6 +25,10 @@ pub fn routes() -> Vec<ControlRoute> {
         )
         .takes_state()
         .makes_no_account(),
+        ControlRoute::new(Mount::Account, "POST", "/state", "Add records to the account as it stands", add)
+            .takes_state()
+            .makes_no_account()
+            .gives(201, "Object"),
     ]
 }
 
@@ -51,6 +56,18 @@ fn import(request: &ControlRequest<'_>) -> ControlResult {
         Some(account) => request.engine.import_account(&account.name, request.body),
         None => request.engine.import(request.body),
     };
-    imported.map_err(|problems| ControlError::new(400, "invalid_state", problems.to_string()))?;
+    imported.map_err(invalid)?;
     done()
+}
+
+fn add(request: &ControlRequest<'_>) -> ControlResult {
+    let added = request.engine.add_to_account(request.own_account()?, request.body);
+    added.map_err(|problems| match problems.is_lack_of_room() {
+        true => ControlError::full(problems.to_string()),
+        false => invalid(problems),
+    })
+}
+
+fn invalid(problems: Problems) -> ControlError {
+    ControlError::new(400, "invalid_state", problems.to_string())
 }

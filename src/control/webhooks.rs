@@ -1,6 +1,4 @@
-//! An account's webhook endpoints and its deliveries.
-
-use serde_json::json;
+//! An account's webhook endpoints.
 
 use super::response::{list, ok};
 use super::route::{ControlRoute, Mount};
@@ -17,14 +15,6 @@ pub fn routes() -> Vec<ControlRoute> {
             .gives(201, "Webhook"),
         ControlRoute::new(Mount::Account, "DELETE", "/webhooks", "Remove every webhook endpoint", remove),
         ControlRoute::new(Mount::Account, "DELETE", "/webhooks/{id}", "Remove a webhook endpoint", remove),
-        ControlRoute::new(
-            Mount::Account,
-            "GET",
-            "/deliveries",
-            "Read the delivery log, oldest first",
-            deliveries,
-        )
-        .gives(200, "Deliveries"),
     ]
 }
 
@@ -41,9 +31,4 @@ fn remove(request: &ControlRequest<'_>) -> ControlResult {
     let is_named = |endpoint: &Endpoint| request.params.get("id").is_none_or(|id| endpoint.id == id);
     let count = request.own_account()?.change(|state| state.world.outbox.remove_endpoints(is_named));
     request.removed(count, "webhook endpoint")
-}
-
-fn deliveries(request: &ControlRequest<'_>) -> ControlResult {
-    let outbox = request.own_account()?.change(|state| state.world.outbox.clone());
-    ok(&json!({"data": outbox.deliveries(), "dropped": outbox.dropped}))
 }

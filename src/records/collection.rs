@@ -126,7 +126,7 @@ impl<T: Record> Collection<T> {
     }
 
     /// Every record, listed or not, in order of arrival.
-    pub fn all(&self) -> impl Iterator<Item = &T> {
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = &T> {
         self.records.iter()
     }
 

@@ -14,7 +14,7 @@ use super::gauge::Usage;
 use super::journal::Journal;
 use super::limiter::Limiter;
 use super::threads::{self, BRIEF, blocking};
-use super::webhooks::Courier;
+use super::webhooks::{Courier, fill_inboxes};
 use super::world::World;
 use crate::limits::SMALL_BYTES;
 use crate::values::json::Json;
@@ -140,14 +140,21 @@ impl Account {
 
     /// Follows up a change of the world: counts its memory and sends its webhooks.
     pub(super) fn settle(self: &Arc<Self>, state: &mut AccountState) {
-        if !state.is_retired() {
-            state.memory.set(state.world.weight());
+        if !state.is_retired() && !state.world.outbox.endpoints.is_empty() {
+            fill_inboxes(state, &self.shared);
         }
+        self.weigh(state);
         match &state.courier {
             _ if state.world.outbox.endpoints.is_empty() => state.courier = None,
             Some(courier) => courier.wake(),
             None if !state.is_retired() => state.courier = Courier::start(self.clone(), state.epoch),
             None => {}
+        }
+    }
+
+    pub(super) fn weigh(&self, state: &mut AccountState) {
+        if !state.is_retired() {
+            state.memory.set(state.world.weight());
         }
     }
 
@@ -198,6 +205,11 @@ impl Account {
     pub fn requests(&self) -> u64 {
         let journal = &self.lock_unbuilt().journal;
         journal.entries().len() as u64 + journal.dropped
+    }
+
+    /// False for one that is only being looked at, because nothing has used it or named it.
+    pub fn is_known(&self) -> bool {
+        !self.lock_unbuilt().is_retired()
     }
 
     pub(super) fn is_named(&self) -> bool {

@@ -17,6 +17,11 @@ pub enum Happening<'a> {
     /// A provider request has finished.
     Request(&'a Entry),
     Webhook(&'a AttemptReport<'a>),
+    /// A browser has asked leave for a page to call a provider route, and was refused. Both texts are masked.
+    RefusedPreflight {
+        origin: &'a str,
+        path: &'a str,
+    },
 }
 
 /// How a sandbox is set up. It never changes once that has started.
@@ -29,6 +34,9 @@ pub struct Config {
     pub seed: Option<u64>,
     pub clock: Option<Time>,
     pub strict_keys: bool,
+    pub unmask: bool,
+    /// With no slash at its end.
+    pub public_url: Option<String>,
     pub webhook_allow: Vec<String>,
     pub max_memory: usize,
     pub max_accounts: usize,
@@ -47,6 +55,8 @@ impl Default for Config {
             seed: None,
             clock: None,
             strict_keys: false,
+            unmask: false,
+            public_url: None,
             webhook_allow: Vec::new(),
             max_memory: limits::MEMORY_BYTES,
             max_accounts: limits::ACCOUNTS,
@@ -62,7 +72,7 @@ impl Config {
         limits::STATE_BYTES.max(self.max_memory.saturating_mul(2))
     }
 
-    pub(super) fn tell(&self, account: &str, happening: Happening<'_>) {
+    pub fn tell(&self, account: &str, happening: Happening<'_>) {
         self.observers.iter().for_each(|observer| observer(account, happening));
     }
 }

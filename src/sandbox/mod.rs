@@ -18,6 +18,7 @@ mod registry;
 mod replay;
 pub mod rules;
 pub mod threads;
+mod waits;
 pub mod webhooks;
 pub mod world;
 
@@ -35,11 +36,12 @@ use self::audit::Findings;
 use self::clock::Clock;
 pub use self::config::{Config, Happening, Observer};
 use self::fixtures::{Baseline, Format, Problems};
-use self::gauge::Gauge;
+use self::gauge::{Gauge, Usage};
 use self::journal::Mask;
 use self::keys::Directory;
 pub use self::registry::Unavailable;
-use self::rules::FaultRules;
+use self::rules::{Rulebook, Scope};
+use self::waits::Waits;
 use crate::contract::Providers;
 use crate::limits;
 use crate::values::ids::random_seed;
@@ -57,7 +59,9 @@ pub struct Engine {
     /// Owns the journal of requests that have no valid key.
     anonymous: Arc<Account>,
     /// What a reset goes back to.
-    startup: Arc<Baseline>,
+    startup: ArcSwap<Baseline>,
+    /// The global rules' part of `--max-memory`.
+    global_weight: Mutex<Usage>,
     roster: RwLock<Roster>,
     /// Held by the one thread that is trimming the journals.
     trimming: Mutex<()>,
@@ -86,7 +90,8 @@ struct Shared {
     journal_bytes: Gauge,
     last_entry_id: AtomicU64,
     /// Read by every request, so it is swapped rather than locked. Written under the [`Roster`]'s lock.
-    global_faults: ArcSwap<FaultRules>,
+    global_rules: ArcSwap<Rulebook>,
+    waits: Waits,
     /// Findings that a reset cleared.
     archive: Mutex<Findings>,
     /// Deliveries that a reset found unsent.
@@ -98,7 +103,7 @@ struct Shared {
 impl Shared {
     fn new(config: Config) -> Shared {
         Shared {
-            mask: Mask::new(&config.providers),
+            mask: Mask::new(&config.providers, config.unmask),
             format: Format::new(&config.providers),
             seed: config.seed.unwrap_or_else(random_seed).into(),
             config,
@@ -107,7 +112,8 @@ impl Shared {
             journal_entries: Gauge::default(),
             journal_bytes: Gauge::default(),
             last_entry_id: AtomicU64::new(0),
-            global_faults: ArcSwap::default(),
+            global_rules: ArcSwap::from_pointee(Rulebook::new(Scope::Global)),
+            waits: Waits::default(),
             archive: Mutex::new(Findings::new(limits::FINDINGS_PER_RULE_OVERALL)),
             cancelled_webhooks: AtomicUsize::new(0),
             deliveries: Semaphore::new(limits::DELIVERIES_IN_FLIGHT),
@@ -138,15 +144,28 @@ impl Engine {
         let startup = Arc::new(Baseline::at_startup(&shared)?);
         let engine = Engine {
             anonymous: Account::new("", &shared, None, startup.clock),
+            global_weight: Mutex::new(shared.memory.usage(0)),
             shared,
             accounts: DashMap::default(),
             roster: RwLock::new(Roster::of(startup.clone())),
-            startup: startup.clone(),
+            startup: ArcSwap::new(startup.clone()),
             trimming: Mutex::new(()),
             loans: RwLock::new(()),
         };
         engine.start_from(startup);
         Ok(engine)
+    }
+
+    /// Loads the fixtures again and resets to them. On any problem nothing changes.
+    pub fn reload(&self) -> Result<(), Problems> {
+        self.startup.store(Arc::new(Baseline::at_startup(&self.shared)?));
+        self.reset();
+        Ok(())
+    }
+
+    /// The error says that `--max-memory` has no room for `more` bytes.
+    pub fn check_memory(&self, more: usize) -> Result<(), String> {
+        self.shared.check_memory(more)
     }
 
     pub fn config(&self) -> &Config {

@@ -120,17 +120,18 @@ impl Engine {
     }
 
     pub fn reset(&self) {
-        self.start_from(self.startup.clone());
+        self.start_from(self.startup.load_full());
     }
 
     /// Takes one account back to start-up. A key that another account has taken since stays there.
     pub fn reset_account(&self, name: &str) -> Result<(), Unavailable> {
         let roster = self.roster.write();
         let name = roster.directory.resolve(name).to_owned();
+        let startup = self.startup.load_full();
         let start = Start {
-            origin: self.startup.origin(&name),
-            keys: self.startup.directory.keys_of(&name),
-            is_named: self.startup.lets_in(&name),
+            origin: startup.origin(&name),
+            keys: startup.directory.keys_of(&name),
+            is_named: startup.lets_in(&name),
         };
         self.restart_account(&name, start, roster)
     }
@@ -138,7 +139,9 @@ impl Engine {
     /// An account that the fixtures name comes back from them when it is next used.
     pub fn forget(&self, name: &str) {
         let mut roster = self.roster.write();
-        let Some((_, account)) = self.accounts.remove(name) else { return };
+        let removed = self.accounts.remove(name);
+        self.shared.waits.end(Some(name));
+        let Some((_, account)) = removed else { return };
         let (_old, baseline) = (account.retire(), roster.baseline.clone());
         self.give_keys(name, baseline.directory.keys_of(name), &mut roster);
         self.reseed();
@@ -169,7 +172,8 @@ impl Engine {
         self.reseed();
         self.anonymous.restart(None, baseline.clock);
         self.anonymous.lock().world.global_tallies = baseline.keyless_tallies.clone();
-        self.shared.global_faults.store(Arc::new(baseline.faults.clone()));
+        self.set_global_rules(baseline.rules.detached());
+        self.shared.waits.end(None);
         let old_roster = std::mem::replace(&mut *roster, Roster::of(baseline));
         roster.baseline.names().for_each(|name| _ = self.enrol(name, &roster));
         // They may be large, so they are freed after the lock.
@@ -189,6 +193,7 @@ impl Engine {
         let account = self.accounts.entry(name.into()).or_insert_with(make).clone();
         account.named.store(start.is_named, Ordering::Relaxed);
         let old = account.restart(start.origin.clone(), roster.clock);
+        self.shared.waits.end(Some(name));
         drop((roster, old));
         build_if_saved(&account, start.origin.as_deref());
         Ok(())

@@ -1,12 +1,11 @@
 //! All of an account that a snapshot saves and a reset restores.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::clock::Clock;
 use super::limiter::RateLimit;
 use super::replay::Replays;
-use super::rules::{FaultRules, Scope, Tally};
+use super::rules::{Rulebook, Scope, Tallies};
 use crate::contract::{Arguments, Call, Channel, Handled, Mode, Outbox, Provider, Store};
 use crate::limits::SMALL_BYTES;
 use crate::values::ids::Ids;
@@ -21,9 +20,8 @@ pub struct World {
     pub clock: Clock,
     pub ids: Ids,
     pub replays: Replays,
-    pub faults: FaultRules,
-    /// This account's counts for the global rules, by rule number.
-    pub global_tallies: BTreeMap<u64, Tally>,
+    pub rules: Rulebook,
+    pub global_tallies: Tallies,
     /// Overrides `--rate-limit`.
     pub rate_limit: Option<RateLimit>,
     pub outbox: Outbox,
@@ -49,8 +47,8 @@ impl World {
             name,
             clock,
             replays: Replays::default(),
-            faults: FaultRules::new(Scope::Account),
-            global_tallies: BTreeMap::new(),
+            rules: Rulebook::new(Scope::Account),
+            global_tallies: Tallies::new(),
             rate_limit: None,
             outbox: Outbox::default(),
             secret_key_used: false,
@@ -128,6 +126,6 @@ impl World {
 
     pub fn weight(&self) -> usize {
         let records: usize = self.stores.iter().map(|one| one.store.weight()).sum();
-        records + self.replays.weight() + self.outbox.weight() + self.faults.weight()
+        records + self.replays.weight() + self.outbox.weight() + self.rules.weight()
     }
 }

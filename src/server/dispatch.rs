@@ -42,7 +42,7 @@ pub async fn respond(
         Some(path) => {
             return Some(Box::pin(control(app, request, path, incoming)).await.map(Outgoing::whole));
         }
-        None => app.cors.preflight(request).or_else(|| browser_at_root(request, &path)),
+        None => app.cors.preflight(request, &app.control.engine).or_else(|| browser_at_root(request, &path)),
     };
     if let Some(response) = early {
         incoming.discard(&request.headers);
@@ -90,10 +90,5 @@ async fn control(app: &Arc<App>, request: &Parts, path: &str, incoming: Incoming
         }
         Err(BodyError { why, .. }) => return refuse(400, "unreadable_body", &why),
     };
-    if matched.is_instant() {
-        return app.control.run(&matched, &body);
-    }
-    let app = app.clone();
-    let finished = tokio::task::spawn_blocking(move || app.control.run(&matched, &body)).await;
-    finished.unwrap_or_else(|_| refuse(500, "internal_error", "paydouble hit a bug of its own"))
+    app.control.answer(matched, body).await
 }

@@ -6,6 +6,7 @@ mod cors;
 mod dispatch;
 mod incoming;
 mod listen;
+pub mod origins;
 mod outgoing;
 mod socket;
 #[cfg(test)]
@@ -18,15 +19,17 @@ use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use tokio::runtime::{Builder, Runtime};
+use tokio::runtime::{Builder, Handle, Runtime};
 use tokio::sync::{Semaphore, oneshot};
 use tokio_rustls::TlsAcceptor;
 
 use self::cors::Cors;
+pub use self::cors::refused_origin;
 pub use self::tls::Tls;
 use crate::contract::Provider;
 use crate::control::{Control, Guard};
 use crate::limits;
+use crate::sandbox::fixtures::Problems;
 use crate::sandbox::gauge::Gauge;
 use crate::sandbox::{self, Engine};
 
@@ -38,6 +41,8 @@ pub struct Options {
     /// The name of the provider that has the whole root.
     pub provider: Option<String>,
     pub control_token: Option<String>,
+    /// The origins, beyond this machine's, whose pages may call the provider routes.
+    pub allowed_origins: Vec<String>,
     pub tls: Option<Tls>,
     pub threads: usize,
     pub limits: Limits,
@@ -59,6 +64,7 @@ impl Default for Options {
             port: 0,
             provider: None,
             control_token: None,
+            allowed_origins: Vec::new(),
             tls: None,
             threads: 2,
             limits: Limits {
@@ -73,7 +79,8 @@ impl Default for Options {
 
 /// What every connection shares.
 struct App {
-    control: Control,
+    control: Arc<Control>,
+    runtime: Handle,
     root: Option<Arc<Provider>>,
     cors: Cors,
     tls: Option<TlsAcceptor>,
@@ -120,8 +127,17 @@ impl Server {
         &self.app.control.engine
     }
 
-    pub fn is_loopback_only(&self) -> bool {
-        self.app.control.guard.loopback_only
+    /// [`Engine::reload`], for another thread to call.
+    pub fn reloader(&self) -> impl Fn() -> Result<(), Problems> + Send + use<> {
+        let (control, runtime) = (self.app.control.clone(), self.app.runtime.clone());
+        move || {
+            let _so_that_webhooks_go_out = runtime.enter();
+            control.engine.reload()
+        }
+    }
+
+    pub fn guard(&self) -> &Guard {
+        &self.app.control.guard
     }
 }
 
@@ -146,11 +162,14 @@ fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
     let engine = Engine::new(options.sandbox).map_err(|problems| problems.to_string())?;
     let root = options.provider.map(|name| engine.providers().named(&name).cloned()).transpose();
     let (tls, authority) = options.tls.map(Tls::acceptor).transpose()?.unzip();
-    let guard = Guard { token: options.control_token, loopback_only: bound.loopback_only };
+    let public_origin =
+        engine.config().public_url.as_deref().and_then(origins::split).map(|(origin, _)| origin);
+    let guard = Guard { token: options.control_token, loopback_only: bound.loopback_only, public_origin };
     let app = Arc::new(App {
         root: root.map_err(|rule| format!("provider: {rule}"))?,
-        cors: Cors::new(engine.providers()),
-        control: Control::new(engine, guard, format!("http://{}", bound.address), authority.flatten()),
+        runtime: runtime.handle().clone(),
+        cors: Cors::new(engine.providers(), options.allowed_origins),
+        control: Control::new(engine, guard, format!("http://{}", bound.address), authority.flatten()).into(),
         tls,
         limits: options.limits,
         connections: Arc::new(Semaphore::new(options.limits.connections)),

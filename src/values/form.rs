@@ -1,5 +1,7 @@
 //! Query strings and form bodies, with Rails-style brackets: `card[name]=x`, `tags[]=a`.
 
+use std::collections::HashSet;
+
 use serde_json::{Map, Value};
 
 use super::json::Json;
@@ -11,8 +13,20 @@ pub fn flat(text: &[u8]) -> Json<'_> {
     Json::object(form_urlencoded::parse(text).map(|(name, value)| (name, Json::String(value))).collect())
 }
 
-/// Decodes pairs and nests them by their brackets. Every leaf is a string.
+/// Decodes pairs and nests them by their brackets. Every leaf is a string, and the last of a repeated name wins.
 pub fn nested(text: &[u8]) -> Result<Json<'static>, String> {
+    nest(text, |_| false)
+}
+
+/// The same, but a repeated name gives a list, as if it ended in `[]`.
+pub fn with_repeats(text: &[u8]) -> Result<Json<'static>, String> {
+    let mut seen = HashSet::new();
+    let names = form_urlencoded::parse(text).take(FORM_STEPS).map(|(name, _)| name);
+    let repeated: HashSet<_> = names.filter_map(|name| seen.replace(name)).collect();
+    nest(text, |name| repeated.contains(name) && !name.contains("[]"))
+}
+
+fn nest(text: &[u8], is_list: impl Fn(&str) -> bool) -> Result<Json<'static>, String> {
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     if percent_encoding::percent_decode(text).decode_utf8().is_err() {
         return Err("the parameters are not UTF-8 text".to_owned());
@@ -20,7 +34,8 @@ pub fn nested(text: &[u8]) -> Result<Json<'static>, String> {
     // A form may have a great many names, so it is built in a type that finds them by hash.
     let (mut root, mut steps) = (Map::new(), 0);
     for (name, value) in form_urlencoded::parse(text) {
-        let (first, rest) = split_name(&name);
+        let (first, mut rest) = split_name(&name);
+        rest.extend(is_list(&name).then_some(""));
         if rest.len() >= REQUEST_DEPTH {
             return Err(format!("{} is nested deeper than {REQUEST_DEPTH} levels", shorten(first)));
         }

@@ -14,9 +14,8 @@ impl<'a> Params<'a> {
         if !pattern.contains('{') {
             return Params::default();
         }
-        let param = |(wanted, segment): (&'a str, &'a str)| {
-            Some((param_name(wanted)?, percent_decode_str(segment).decode_utf8_lossy()))
-        };
+        let param =
+            |(wanted, segment): (&'a str, &'a str)| Some((param_name(wanted)?, decoded_segment(segment)));
         Params(pattern.split('/').zip(path.split('/')).filter_map(param).collect())
     }
 
@@ -28,6 +27,20 @@ impl<'a> Params<'a> {
 /// The name in a pattern's segment, if that is a `{name}`.
 pub fn param_name(segment: &str) -> Option<&str> {
     segment.strip_prefix('{')?.strip_suffix('}')
+}
+
+/// Whether a pattern's segment stands for any one.
+pub fn is_wildcard(segment: &str) -> bool {
+    segment == "*" || segment.starts_with('{')
+}
+
+pub fn decoded_segment(segment: &str) -> Cow<'_, str> {
+    if segment.contains('%') { percent_decode_str(segment).decode_utf8_lossy() } else { segment.into() }
+}
+
+/// What stands after each slash of a path.
+pub fn decoded_segments(path: &str) -> impl Iterator<Item = Cow<'_, str>> {
+    path.split('/').skip(1).map(decoded_segment)
 }
 
 /// Whether `path` has the segments of `pattern`, where `{name}` and `*` stand for any one.

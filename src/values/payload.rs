@@ -13,6 +13,7 @@ use super::text::shorten;
 use crate::limits::{BODY_BYTES, FORM_STEPS, MIB, REQUEST_DEPTH, REQUEST_VALUES};
 
 /// What a request carries, not yet decoded. The error of each way to decode it says what is wrong.
+#[derive(Clone, Copy)]
 pub struct Payload<'a> {
     pub query: &'a str,
     pub content_type: &'a str,
@@ -57,6 +58,21 @@ impl<'a> Payload<'a> {
             return Err(self.wrong_type("application/x-www-form-urlencoded or application/json"));
         };
         Ok(body.merged(form::nested(self.query.as_bytes())?))
+    }
+
+    /// The body alone, as whatever its type says that it is. Null if there is none.
+    pub fn any_body(&self) -> Result<Json<'a>, String> {
+        if self.body.trim_ascii().is_empty() {
+            Ok(Json::Null)
+        } else if self.is_json() {
+            self.json()
+        } else if self.is("multipart/form-data") {
+            self.multipart()
+        } else if self.content_type.is_empty() || self.is("application/x-www-form-urlencoded") {
+            form::with_repeats(self.body)
+        } else {
+            Err(self.wrong_type("application/json or a form's"))
+        }
     }
 
     /// Text parts nest like a form. A file is dropped, and only its name, size and type remain.
@@ -109,7 +125,7 @@ impl<'a> Payload<'a> {
         self.media_type().eq_ignore_ascii_case(media_type)
     }
 
-    fn is_json(&self) -> bool {
+    pub fn is_json(&self) -> bool {
         self.is("application/json") || self.media_type().to_ascii_lowercase().ends_with("+json")
     }
 

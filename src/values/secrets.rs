@@ -8,35 +8,49 @@ use super::endings::Endings;
 use super::ids::stable_hash;
 use super::luhn::is_card_number;
 
-/// What is a secret at any provider. Each provider adds the names of its own fields.
+/// The names of keys and of what is on a card, at any provider. These are never shown.
 #[rustfmt::skip]
-const USUAL_ENDINGS: [&str; 30] = [
+const GUARDED_ENDINGS: [&str; 19] = [
     "cardnumber", "cardno",
-    "cardcode", "verificationvalue", "cvv", "cvc", "cvv2", "cvc2", "cvvnumber", "cvcnumber", "cvvcode", "cvccode",
-    "taxid", "taxidnumber", "taxnumber", "taxpayerid", "vatnumber", "nationalid", "nationalidnumber",
-    "ssn", "ssnnumber", "socialsecuritynumber", "cpf", "cnpj",
+    "cardcode", "securitycode", "verificationvalue",
+    "cvv", "cvc", "cvv2", "cvc2", "cvvnumber", "cvcnumber", "cvvcode", "cvccode",
     "secret", "secretkey", "password", "apikey", "passcode", "privatekey",
 ];
+/// The names of a person's numbers, which `--unmask` shows. Each provider adds the names of its own fields.
+#[rustfmt::skip]
+const PERSONAL_ENDINGS: [&str; 12] = [
+    "taxid", "taxidnumber", "taxnumber", "taxpayerid", "vatnumber", "nationalid", "nationalidnumber",
+    "ssn", "ssnnumber", "socialsecuritynumber", "cpf", "cnpj",
+];
 /// These are secret only as a whole name: `phone_number` is not.
-const WHOLE_NAMES: [&str; 11] =
-    ["number", "pan", "csc", "cvn", "pin", "tin", "itin", "ein", "nin", "id_number", "idnumber"];
+const GUARDED_NAMES: [&str; 5] = ["number", "pan", "csc", "cvn", "pin"];
+const PERSONAL_NAMES: [&str; 6] = ["tin", "itin", "ein", "nin", "id_number", "idnumber"];
 /// The names that a card's number goes by.
 const CARD_NAMES: [&str; 5] = ["number", "pan", "card_number", "cardnumber", "card_no"];
 
 /// Knows which fields hold secrets.
 pub struct SecretNames {
     pub endings: Endings,
+    personal_names: &'static [&'static str],
 }
 
 impl SecretNames {
     /// The usual names, and those that end in one of `declared`.
     pub fn new(declared: &[&str]) -> SecretNames {
-        SecretNames { endings: Endings::new(declared.iter().copied().chain(USUAL_ENDINGS)) }
+        let endings = declared.iter().copied().chain(GUARDED_ENDINGS).chain(PERSONAL_ENDINGS);
+        SecretNames { endings: Endings::new(endings), personal_names: &PERSONAL_NAMES }
+    }
+
+    /// Only the names of keys and of what is on a card.
+    pub fn guarded() -> SecretNames {
+        SecretNames { endings: Endings::new(GUARDED_ENDINGS), personal_names: &[] }
     }
 
     /// Whether a field of this name holds a secret.
     pub fn contains(&self, name: &[u8]) -> bool {
-        self.endings.is_at_end_of(name) || is_among(&WHOLE_NAMES, name)
+        self.endings.is_at_end_of(name)
+            || is_among(&GUARDED_NAMES, name)
+            || is_among(self.personal_names, name)
     }
 
     /// What may be kept of the value of the field `name`, if that is a secret.
@@ -81,9 +95,10 @@ mod tests {
 
     #[test]
     fn every_name_is_known_in_any_case() {
-        let secrets = SecretNames::new(&["security_code"]);
-        let mut names =
-            USUAL_ENDINGS.iter().chain(&WHOLE_NAMES).chain(&CARD_NAMES).chain(&["card-securityCode"]);
+        let secrets = SecretNames::new(&["bvn"]);
+        let lists: [&[&str]; 5] =
+            [&GUARDED_ENDINGS, &PERSONAL_ENDINGS, &GUARDED_NAMES, &PERSONAL_NAMES, &CARD_NAMES];
+        let mut names = lists.into_iter().flatten().chain(&["card-securityCode", "user-BVN"]);
         assert!(names.all(|name| secrets.contains(name.to_uppercase().as_bytes())));
         assert!(!secrets.contains(b"phone_number") && !secrets.contains(b"security_code_check"));
     }

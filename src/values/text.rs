@@ -35,3 +35,23 @@ pub fn lowercase(text: &str) -> Cow<'_, str> {
         Cow::Owned(text.to_lowercase())
     }
 }
+
+/// A user's text for a header's value: what is not printable ASCII is escaped.
+pub fn printable(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for letter in text.chars() {
+        match letter {
+            ' '..='~' => escaped.push(letter),
+            _ => escaped.extend(letter.escape_default()),
+        }
+    }
+    escaped
+}
+
+/// A user's text for HTML or XML, between tags or within an attribute's quotes.
+pub fn escape_markup(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    let escaped =
+        entities.iter().fold(text.to_owned(), |text, (letter, entity)| text.replace(*letter, entity));
+    escaped.replace(['\u{fffe}', '\u{ffff}'], "?")
+}

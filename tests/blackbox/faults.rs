@@ -166,7 +166,7 @@ fn control_and_other_requests_answer_while_a_delay_and_a_hang_are_in_flight() {
 fn a_bad_rule_is_refused_with_its_field_and_the_choices() {
     let sandbox = start();
     for (rule, expected) in [
-        (json!({"staus": 500}), "staus is not a known field (use provider, method, path, status,"),
+        (json!({"staus": 500}), "staus is not a known field (use provider, method, path, operation,"),
         (json!({"status": 200}), "status must be a whole number from 400 to 599"),
         (json!({"connection": "drop"}), "connection must be reset, hang, truncate or gateway"),
         (json!({"status": 500, "when": "after"}), "when must be before or after_commit"),

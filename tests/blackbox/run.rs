@@ -151,3 +151,41 @@ fn the_sandbox_joins_the_hosts_that_are_exempt_from_a_proxy() {
         assert_eq!(output(&mut run).1, format!("{expected} {expected}\n"));
     }
 }
+
+#[test]
+fn require_traffic_fails_a_run_that_sent_no_provider_request() {
+    let folder = Folder::new();
+    let run = begin(&["--require-traffic", "--report", folder.path("audit.xml").to_str().unwrap()], 0);
+    run.control().get("/requests").is(200);
+    run.root().get("/health").is(200);
+    let (code, _, summary) = run.finish();
+    assert_eq!((code, summary.contains("error: --require-traffic is on")), (1, true));
+    assert_mentions(&std::fs::read_to_string(folder.path("audit.xml")).unwrap(), &[r#"failures="1""#]);
+
+    let run = begin(&["--require-traffic"], 0);
+    run.gate("a").get("/v1/customers").is(200);
+    assert_eq!((run.finish().0, begin(&["--require-traffic"], 3).finish().0), (0, 3));
+}
+
+#[test]
+fn stay_serves_after_the_command_and_then_exits_with_its_code() {
+    use std::io::{BufRead, BufReader};
+
+    let mut run =
+        Process::spawn(&mut command(&["run", "--stay", "--", "sh", "-c", "echo $PAYDOUBLE_URL; exit 3"]));
+    let notice =
+        BufReader::new(run.stderr()).lines().map(Result::unwrap).find(|line| line.contains("still serving"));
+    assert_mentions(&notice.unwrap(), &[&format!("{}/_sandbox/", run.socket())]);
+    run.gate("a").get("/v1/customers").is(200);
+    assert_eq!(run.stop(rustix::process::Signal::INT).0, 3);
+
+    // One signal is enough for a run that is still under way.
+    assert_eq!(begin(&["--stay"], 0).stop(rustix::process::Signal::TERM).0, 143);
+}
+
+#[test]
+fn the_command_gets_the_control_token() {
+    let mut run =
+        command(&["run", "--control-token", "t0ken", "--", "sh", "-c", "echo $PAYDOUBLE_CONTROL_TOKEN"]);
+    assert_eq!(output(&mut run).1, "t0ken\n");
+}

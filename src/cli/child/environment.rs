@@ -19,6 +19,7 @@ pub fn variables(server: &Server) -> Vec<(String, String)> {
             format!("{url}/{}", provider.name),
         ));
     }
+    variables.extend(server.guard().token.clone().map(|token| ("PAYDOUBLE_CONTROL_TOKEN".to_owned(), token)));
     if inherited_proxy().is_some() {
         let hosts = exempt_hosts(url);
         variables.extend(EXEMPTIONS.map(|name| (name.to_owned(), hosts.clone())));

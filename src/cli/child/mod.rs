@@ -17,9 +17,12 @@ use std::io::{self, ErrorKind};
 
 pub use self::environment::inherited_proxy;
 #[cfg(not(unix))]
-pub use self::windows::{supervise, watch};
+pub use self::windows::{listen_for_stop, supervise, watch};
 #[cfg(unix)]
-pub use self::{unix::supervise, watcher::watch};
+pub use self::{
+    unix::{listen_for_stop, supervise},
+    watcher::watch,
+};
 use super::warn;
 use crate::server::Server;
 

@@ -19,7 +19,7 @@ use signal_hook::low_level::siginfo::Origin;
 use super::Job;
 use super::family::Family;
 use super::watcher::Watcher;
-use crate::cli::signals::cannot_listen;
+use crate::cli::signals::{Stop, cannot_listen};
 use crate::cli::{plural, warn};
 
 const STOPS: [i32; 4] = [SIGTERM, SIGINT, SIGHUP, SIGQUIT];
@@ -40,9 +40,7 @@ struct Parent {
 
 /// Runs the command to its end, ends what it has left running, and returns its exit code.
 pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
-    // To catch a signal that `nohup` has set aside would be to undo that for the command.
-    let caught = PASSED_ON.into_iter().filter(|signal| *signal != SIGHUP || !is_ignored(SIGHUP));
-    let signals = SignalsInfo::new(caught.chain([SIGCHLD])).map_err(cannot_listen)?;
+    let signals = SignalsInfo::new(to_catch(PASSED_ON).chain([SIGCHLD])).map_err(cannot_listen)?;
     let mut family = Family::of_future_children();
     let (mut command, has_terminal) = (job.command(job.program), std::fs::File::open("/dev/tty").is_ok());
     if !has_terminal {
@@ -61,6 +59,16 @@ pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
     parent.end_the_rest();
     // As a shell reports it: 128 and the signal's number for a process that a signal ended.
     Ok(status.exit_status().or(status.terminating_signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)
+}
+
+/// Hears each signal that stops a run, during the command and after it.
+pub fn listen_for_stop() -> Result<Stop, String> {
+    Stop::listen_for(to_catch(STOPS))
+}
+
+/// To catch a signal that `nohup` has set aside would be to undo that for the command.
+fn to_catch(signals: impl IntoIterator<Item = i32>) -> impl Iterator<Item = i32> {
+    signals.into_iter().filter(|signal| *signal != SIGHUP || !is_ignored(SIGHUP))
 }
 
 impl Parent {

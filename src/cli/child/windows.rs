@@ -9,6 +9,10 @@ use crate::cli::Finished;
 use crate::cli::args::Watch;
 use crate::cli::signals::portable::Stop;
 
+pub fn listen_for_stop() -> Result<Stop, String> {
+    Stop::listen()
+}
+
 /// Runs the command to its end, and returns its exit code.
 pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
     let _outlives_ctrl_c = Stop::listen()?;

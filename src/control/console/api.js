@@ -5,6 +5,9 @@ import { byId } from "./dom.js";
 /** @typedef {{ name: string, title: string, verifies: boolean, errors: { status: number, code: string }[] }} Provider */
 /** @typedef {{ account: string, providers: Provider[] }} Context */
 
+/** The sandbox's address as this page has reached it. Behind a proxy it may have a path. */
+export const ROOT = new URL("../..", import.meta.url).href.slice(0, -1);
+
 export class Offline extends Error {}
 
 /** @type {Promise<void> | null} */
@@ -45,7 +48,7 @@ function askForToken() {
  * @returns {Promise<Response>}
  */
 export async function send(method, path, body) {
-  const response = await fetch(`/_sandbox${path}`, { method, body, headers: tokenHeader() }).catch(() => null);
+  const response = await fetch(`${ROOT}/_sandbox${path}`, { method, body, headers: tokenHeader() }).catch(() => null);
   byId("offline").hidden = response !== null;
   document.body.classList.toggle("offline", response === null);
   if (response === null) throw new Offline("The sandbox is not answering.");

@@ -22,7 +22,9 @@ let view = null;
 async function update() {
   try {
     providers ??= /** @type {import("./api.js").Provider[]} */ ((await control("GET", "/providers")).data);
-    const listed = (await control("GET", "/accounts?limit=200")).data.map((/** @type {{ name: string }} */ one) => one.name);
+    // A suite may have more accounts than are listed, so the list follows what is being typed.
+    const search = new URLSearchParams({ search: view === null ? account : document.activeElement === accountInput ? accountInput.value.trim() : "" });
+    const listed = (await control("GET", `/accounts?limit=200&${search}`)).data.map((/** @type {{ name: string }} */ one) => one.name);
     const names = listed.filter((/** @type {string} */ name) => !name.startsWith("scratch-"));
     drawAccounts(names);
     if (view === null) {
@@ -75,6 +77,7 @@ byId("theme").addEventListener("click", () => {
 // A datalist offers only what matches the text, so the field empties while it is in use.
 accountInput.addEventListener("focus", () => ([accountInput.placeholder, accountInput.value] = [account, ""]));
 accountInput.addEventListener("blur", () => (accountInput.value = account));
+accountInput.addEventListener("input", () => update());
 accountInput.addEventListener("change", chooseAccount);
 byId("account-form").addEventListener("submit", (event) => (event.preventDefault(), chooseAccount()));
 addEventListener("hashchange", reopen);

@@ -1,6 +1,6 @@
 // Data: an account's customers, its clock, its webhook deliveries, and snapshots.
 
-import { control, send, under } from "./api.js";
+import { ROOT, control, send, under } from "./api.js";
 import { badge, button, card, empty, fill, h, region, segmented, table, toast } from "./dom.js";
 import { bodyView } from "./http.js";
 
@@ -8,7 +8,7 @@ import { bodyView } from "./http.js";
 /**
  * @typedef {object} Delivery
  * @property {string} event
- * @property {string} url
+ * @property {string | null} url
  * @property {string} status
  * @property {number} attempts
  * @property {string | null} last_error
@@ -125,12 +125,12 @@ export function data(context) {
   const drawLog = region(log, (/** @type {Delivery[]} */ deliveries) => {
     const cells = (/** @type {Delivery} */ one) => [
       h("code", {}, one.event),
-      one.url,
+      one.url ?? "Inbox",
       badge(one.status, TONES[one.status]),
       one.attempts,
       [one.last_error, one.next_attempt_at && `next at ${readable(one.next_attempt_at)}`].filter(Boolean).join("; "),
     ];
-    const command = `curl ${location.origin}/_sandbox${own}/webhooks \\\n  -d '{"provider": "omise", "url": "http://127.0.0.1:3000/webhooks"}'`;
+    const command = `curl ${ROOT}/_sandbox${own}/webhooks \\\n  -d '{"provider": "omise", "url": "http://127.0.0.1:3000/webhooks"}'`;
     if (deliveries.length === 0) return empty("No deliveries yet", "Register an endpoint, then create a customer:", h("pre", { class: "code" }, command));
     return table(["Event", "Endpoint", "Status", "Attempts", "Note"], deliveries.map(cells));
   });

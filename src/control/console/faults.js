@@ -3,7 +3,7 @@
 import { control, under } from "./api.js";
 import { badge, button, card, empty, h, region, segmented, table, toast } from "./dom.js";
 
-/** @typedef {Record<string, string | number>} Fault */
+/** @typedef {Record<string, string | number | boolean | object>} Fault */
 /** @typedef {{ id: string, hits: number, scope: string, fault: Fault }} Rule */
 
 /** @type {[title: string, effect: string, fault: Fault][]} */
@@ -17,7 +17,7 @@ const MODES = [
 
 /** @param {Fault} fault */
 function spec(fault) {
-  return Object.entries(fault).map((pair) => pair.join("=")).join(",");
+  return Object.entries(fault).map(([name, value]) => `${name}=${typeof value === "object" ? JSON.stringify(value) : value}`).join(",");
 }
 
 /** @param {Rule} rule */

@@ -1,6 +1,6 @@
 // The error gallery: one click runs a branch for real, in a scratch account.
 
-import { control, tokenHeader, under } from "./api.js";
+import { ROOT, control, tokenHeader, under } from "./api.js";
 import { attempt, badge, button, empty, fill, h, reveal, segmented, statusBadge, toast } from "./dom.js";
 import { bodyView, curl, headersView, indent } from "./http.js";
 
@@ -27,7 +27,7 @@ async function exchange(request) {
   // The console's own calls are no integration, so the audit is told to pass over them.
   const extra = request.path.startsWith("/_sandbox/") ? tokenHeader() : { "Sandbox-Audit": "off" };
   const body = request.method === "GET" ? null : request.body;
-  const response = await fetch(request.path, { method: request.method, headers: { ...request.headers, ...extra }, body });
+  const response = await fetch(ROOT + request.path, { method: request.method, headers: { ...request.headers, ...extra }, body });
   const headers = [...response.headers].filter(([name]) => !DULL_HEADER.test(name));
   return { status: response.status, headers, body: await response.text() };
 }

@@ -1,5 +1,6 @@
 // Showing HTTP messages, and spelling a request as a curl command.
 
+import { ROOT } from "./api.js";
 import { h } from "./dom.js";
 
 /** @typedef {{ method: string, path: string, headers: Record<string, string>, body: string | null }} Sent */
@@ -52,5 +53,5 @@ export function curl(request) {
   const quote = (/** @type {string} */ text) => `'${text.replaceAll("'", "'\\''")}'`;
   const headers = Object.entries(request.headers).map(([name, value]) => `-H ${quote(`${name}: ${value}`)}`);
   const body = request.body ? [`--data-raw ${quote(request.body)}`] : [];
-  return [`curl -i -g -X ${request.method} ${quote(location.origin + request.path)}`, ...headers, ...body].join(" \\\n  ");
+  return [`curl -i -g -X ${request.method} ${quote(ROOT + request.path)}`, ...headers, ...body].join(" \\\n  ");
 }

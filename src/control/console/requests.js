@@ -1,6 +1,6 @@
 // Live requests: the journal's newest entries, with retries drawn together and the audit above.
 
-import { control, under } from "./api.js";
+import { ROOT, control, under } from "./api.js";
 import { badge, button, card, empty, fill, h, region, reveal, segmented, statusBadge } from "./dom.js";
 import { bodyView, headersView } from "./http.js";
 
@@ -21,6 +21,7 @@ import { bodyView, headersView } from "./http.js";
  * @property {boolean} committed
  * @property {boolean} replayed
  * @property {string | null} fault
+ * @property {string | null} stub
  * @property {string | null} why
  * @property {number} started_ms
  * @property {number | null} duration_ms
@@ -76,6 +77,7 @@ function outcomeBadge(entry) {
 function marks(entry) {
   return [
     entry.replayed && badge("replayed", "info"),
+    entry.stub && badge(entry.stub, "info"),
     entry.fault && badge("fault", "bad"),
     entry.committed && failed(entry) && badge("written", "warn"),
   ];
@@ -146,7 +148,7 @@ export function requests({ account }) {
     return findings.length > 0 && card(`Audit findings (${findings.length})`, [], h("ul", { class: "findings" }, worstFirst.map(findingView)));
   });
   const drawList = region(list, (/** @type {{ entries: Entry[], chosen: number }} */ { entries }) => {
-    const command = h("pre", { class: "code" }, `curl ${location.origin}/v1/customers \\\n  -H 'Authorization: Bearer sk_test_${account}'`);
+    const command = h("pre", { class: "code" }, `curl ${ROOT}/v1/customers \\\n  -H 'Authorization: Bearer sk_test_${account}'`);
     return entries.length > 0 ? attempts(entries).map(row) : empty("No requests yet", "Point your client here, or try:", command);
   });
 

@@ -29,7 +29,7 @@ pub fn retrieve(_: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
         "chain_enabled": false,
         "zero_interest_installments": false,
         "chain_return_uri": null,
-        "webhook_uri": endpoint.map(|endpoint| &endpoint.url),
+        "webhook_uri": endpoint.map(|endpoint| endpoint.shown_url()),
         "metadata_export_keys": {},
         "chaining_allowed": false,
         "last_updated_api_version": null,

@@ -103,7 +103,7 @@ fn attempts(event: &Event, call: &Call<'_>) -> Vec<Value> {
         json!({
             "object": "webhook_delivery",
             "id": delivery.id,
-            "uri": delivery.url,
+            "uri": delivery.shown_url(),
             "status": delivery.last_response_status,
             "key": delivery.event,
             "error": delivery.last_error,

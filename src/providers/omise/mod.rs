@@ -67,7 +67,7 @@ pub fn provider() -> Provider {
         },
         idempotency: IdempotencyKeys::in_header("Idempotency-Key"),
         published_limit: None,
-        secrets: Secrets { fields: vec!["security_code".into()], ..Secrets::default() },
+        secrets: Secrets::default(),
         schemas: SCHEMAS.clone(),
         operations: operations().into_iter().map(with_precheck).map(Arc::new).collect(),
         actions: Vec::new(),

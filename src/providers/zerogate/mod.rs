@@ -45,8 +45,10 @@ pub fn provider() -> Provider {
                 KeyPrefix::test("pk_test_"),
                 KeyPrefix::live("pk_live_"),
             ],
-            read: Box::new(secret_key),
-            example: Box::new(|account, _| format!("sk_test_{account}")),
+            read: Box::new(read_key),
+            example: Box::new(|account, access| {
+                format!("{}_test_{account}", if access == Access::Public { "pk" } else { "sk" })
+            }),
         },
         idempotency: IdempotencyKeys {
             per_operation: true,
@@ -137,10 +139,12 @@ fn operations() -> Vec<Operation> {
     ]
 }
 
-fn secret_key(headers: &HeaderMap, _: Access) -> Result<Cow<'_, str>, String> {
+/// Only a stubbed route takes a publishable key.
+fn read_key(headers: &HeaderMap, access: Access) -> Result<Cow<'_, str>, String> {
     let key = authorization(headers, "Bearer")?.trim_start();
     match key.get(..8) {
         Some("sk_test_" | "sk_live_") => Ok(key.into()),
+        Some("pk_test_" | "pk_live_") if access == Access::Public => Ok(key.into()),
         Some("pk_test_" | "pk_live_") => {
             Err("this route needs a secret key, not a publishable one".to_owned())
         }

@@ -104,7 +104,7 @@ fn view(delivery: &Delivery) -> Value {
         "id": delivery.id,
         "event_id": delivery.event_id,
         "event_type": delivery.event,
-        "target_url": delivery.url,
+        "target_url": delivery.shown_url(),
         "status": delivery.stage(),
         "attempts": delivery.attempts,
         "last_response_status": delivery.last_response_status,

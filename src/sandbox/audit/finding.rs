@@ -5,7 +5,6 @@ use serde::Serialize;
 use super::rule::{Rule, Severity};
 use crate::contract::Provider;
 use crate::sandbox::journal::Entry;
-use crate::sandbox::rules::Matchable;
 use crate::values::text::shorten;
 use crate::values::time::Time;
 

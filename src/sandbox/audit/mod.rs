@@ -25,7 +25,6 @@ pub use self::rule::{Rule, Severity};
 use super::Engine;
 use super::journal::{Entry, Outcome};
 use super::pipeline::Caller;
-use super::rules::Matchable;
 use crate::contract::{Access, Idempotency, Operation, Provider};
 use crate::limits::{FINDINGS_PER_RULE, FINDINGS_PER_RULE_OVERALL};
 use crate::values::ids::is_uuid;

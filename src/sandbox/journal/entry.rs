@@ -1,19 +1,17 @@
 //! One request and what became of it.
 
-use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use bytes::Bytes;
 use hyper::Method;
 use serde::Serialize;
-use serde_json::{Map, Value, json};
 
 use super::{Mask, RecordedRequest};
 use crate::contract::{Mode, Operation, Provider};
 use crate::limits::JOURNAL_BODY_BYTES;
 use crate::sandbox::pipeline::Reply;
-use crate::sandbox::rules::{Fault, Matchable};
+use crate::sandbox::rules::StubHead;
 use crate::values::ids::{Random, random_seed, stable_hash};
 use crate::values::path::tidy_path;
 use crate::values::time::Time;
@@ -36,7 +34,12 @@ pub struct Entry {
     pub fingerprint: Option<u64>,
     /// What the request id is made from.
     pub random: Random,
-    pub fault: Option<Arc<Fault>>,
+    /// The spec of the fault that fired, masked.
+    pub fault: Option<Arc<str>>,
+    /// If a stub answered it, or answered the request that it repeats.
+    pub stub: Option<Arc<StubHead>>,
+    /// Whether it was refused because neither an operation nor a stub is for it.
+    pub unserved: bool,
     /// Whether a write took effect, whatever the client then heard.
     pub committed: bool,
     pub replayed: bool,
@@ -60,7 +63,7 @@ impl Entry {
     /// if it may repeat what the client sent. A success shares its bytes with the stored reply,
     /// and is masked when it is read.
     pub fn take(&mut self, mask: &Mask) -> Entry {
-        if !self.committed && !self.replayed {
+        if !self.committed && !self.replayed || self.stub.is_some() {
             self.request.mask_body(mask);
         }
         let mut reply = self.reply.take();
@@ -75,6 +78,7 @@ impl Entry {
             request,
             fault,
             reply,
+            stub: self.stub.take(),
             provider: self.provider.take(),
             operation: self.operation.take(),
             ..*self
@@ -86,7 +90,10 @@ impl Entry {
             .reply
             .as_ref()
             .map_or(0, |reply| reply.body.len() + reply.why.as_deref().map_or(0, str::len));
-        size_of::<Entry>() + self.request.weight() + reply
+        size_of::<Entry>()
+            + self.request.weight()
+            + reply
+            + self.stub.as_ref().map_or(0, |head| head.weight())
     }
 
     pub fn status(&self) -> Option<u16> {
@@ -103,7 +110,7 @@ impl Entry {
     }
 
     /// What was masked could be found by trying every value against a plain digest, so then it has a secret key.
-    fn payload_digest(&self, mask: &Mask) -> Option<String> {
+    pub(super) fn payload_digest(&self, mask: &Mask) -> Option<String> {
         static KEY: LazyLock<u64> = LazyLock::new(random_seed);
         let keyed = |fingerprint: u64| stable_hash([*KEY, fingerprint].map(u64::to_le_bytes).as_flattened());
         let digest =
@@ -122,61 +129,15 @@ impl Entry {
         }
     }
 
-    /// The entry as the control API shows it. `account` is empty for a request without a valid key.
-    pub fn view(&self, account: &str, mask: &Mask) -> Value {
-        let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
-        let mut headers = Map::new();
-        for (name, value) in self.request.headers() {
-            let earlier = headers.get(&*name).and_then(Value::as_str).map(|earlier| format!("{earlier}, "));
-            headers.insert(name.into_owned(), (earlier.unwrap_or_default() + &value).into());
-        }
-        let response = self.reply.as_ref().map(|reply| {
-            let headers = reply.headers(self);
-            let pairs = headers.iter().map(|(name, value)| (name.as_str(), String::from_utf8_lossy(value.as_bytes())));
-            json!({"status": reply.status, "headers": pairs.collect::<Value>(), "body": mask.string(&reply.body)})
-        });
-        json!({
-            "id": self.id,
-            "account": Some(account).filter(|name| !name.is_empty()),
-            "provider": self.provider.as_ref().map(|provider| &provider.name),
-            "operation": self.operation.as_ref().map(|operation| &operation.id),
-            "mode": self.mode,
-            "at": self.at,
-            "method": self.method.as_str(),
-            "path": self.path(),
-            "url": self.request.url(),
-            "headers": headers,
-            "body": String::from_utf8_lossy(&self.request.body(mask)),
-            "body_bytes": self.request.body_bytes,
-            "request_id": self.request_id(),
-            "idempotency_key": self.idempotency_key(),
-            "payload_digest": self.payload_digest(mask),
-            "status": self.status(),
-            "outcome": self.outcome,
-            "committed": self.committed,
-            "replayed": self.replayed,
-            "faulted": self.fault.is_some(),
-            "fault": self.fault.as_ref().map(ToString::to_string),
-            "why": self.why(),
-            "started_ms": milliseconds(self.started),
-            "duration_ms": (self.outcome != Outcome::Pending).then(|| milliseconds(self.duration)),
-            "response": response,
-        })
-    }
-}
-
-impl Matchable for Entry {
-    fn provider(&self) -> Option<&Provider> {
-        self.provider.as_deref()
+    /// Whether its body is still on its way.
+    pub fn is_arriving(&self) -> bool {
+        self.outcome == Outcome::Pending && self.fault.is_none()
     }
 
-    fn method(&self) -> &str {
-        self.method.as_str()
-    }
-
-    fn path(&self) -> Cow<'_, str> {
+    /// The provider's own path, without a prefix or a query.
+    pub fn path(&self) -> String {
         let url = self.request.url();
         let path = tidy_path(url.split('?').next().unwrap_or_default());
-        self.provider().and_then(|provider| provider.own_path(&path)).unwrap_or(&path).to_owned().into()
+        self.provider.as_ref().and_then(|provider| provider.own_path(&path)).unwrap_or(&path).to_owned()
     }
 }

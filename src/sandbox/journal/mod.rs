@@ -3,6 +3,7 @@
 mod entry;
 mod mask;
 mod request;
+mod view;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};

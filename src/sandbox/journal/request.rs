@@ -24,6 +24,8 @@ pub struct RecordedRequest {
     is_body_masked: bool,
     /// The length of the whole body, however much of it is kept.
     pub body_bytes: usize,
+    /// Whether the end of the body has been left out.
+    pub is_cut: bool,
 }
 
 impl RecordedRequest {
@@ -47,13 +49,15 @@ impl RecordedRequest {
         }
         let (body_starts, body_bytes) = (text.len(), payload.map_or(0, |payload| payload.body.len()));
         let is_body_masked = body_bytes > JOURNAL_BODY_BYTES || !operation.is_some_and(|one| one.echoes);
-        if let Some(body) = payload.filter(|_| body_bytes > 0).map(without_files) {
+        let body = payload.filter(|_| body_bytes > 0).map(without_files);
+        let is_cut = body.as_ref().is_some_and(|body| body.len() > JOURNAL_BODY_BYTES);
+        if let Some(body) = body {
             match is_body_masked {
                 true => mask.text_up_to(JOURNAL_BODY_BYTES, &body, &mut text),
                 false => text.extend_from_slice(&body),
             }
         }
-        RecordedRequest { text: Some(text.into()), body_starts, is_body_masked, body_bytes }
+        RecordedRequest { text: Some(text.into()), body_starts, is_body_masked, body_bytes, is_cut }
     }
 
     pub fn mask_body(&mut self, mask: &Mask) {
@@ -83,6 +87,11 @@ impl RecordedRequest {
         let mut masked = Vec::new();
         mask.text(kept, &mut masked);
         masked.into()
+    }
+
+    /// Whether the body was a file, of which nothing is kept.
+    pub fn is_file(&self) -> bool {
+        self.text()[self.body_starts..] == *BINARY.as_bytes()
     }
 
     /// The same for two requests with the same body.

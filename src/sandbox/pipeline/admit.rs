@@ -1,5 +1,7 @@
 //! From a request's body to the invocation that it asks for, past the rate limit and the fault rules.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use hyper::header::{CONTENT_TYPE, HeaderName};
 use hyper::http::request::Parts;
@@ -7,10 +9,10 @@ use hyper::http::request::Parts;
 use super::exchange::Exchange;
 use super::invocation::{IdempotencyKey, Invocation};
 use super::{BodyError, Reply};
-use crate::contract::{Access, Reason};
+use crate::contract::{Access, Provider, Reason};
 use crate::sandbox::clock::uptime;
 use crate::sandbox::limiter::RateLimit;
-use crate::sandbox::rules::{Fault, Fired, choose_fault};
+use crate::sandbox::rules::{Fault, Fired, RulesInForce};
 use crate::values::headers;
 use crate::values::payload::Payload;
 use crate::values::violation::summary;
@@ -20,7 +22,7 @@ static FAULT: HeaderName = HeaderName::from_static("sandbox-fault");
 /// A request that may go on to its operation.
 pub struct Admitted<'a> {
     pub invocation: Invocation<'a>,
-    pub fired: Option<Fired>,
+    pub fired: Option<Fired<Fault>>,
 }
 
 impl<'a> Exchange<'a> {
@@ -30,30 +32,58 @@ impl<'a> Exchange<'a> {
     where
         'a: 'b,
     {
-        let Parts { uri, headers, method, .. } = self.request;
+        static UNREAD: Bytes = Bytes::new();
+        let Parts { uri, headers, .. } = self.request;
         let query = uri.query().unwrap_or_default();
         let content_type = headers::text(headers, &CONTENT_TYPE).unwrap_or_default();
-        let payload = body.as_ref().map(|body| Payload { query, content_type, body });
-        self.note_request(payload.as_ref().ok());
+        let payload = Payload { query, content_type, body: body.as_ref().unwrap_or(&UNREAD) };
+        self.note_request(body.is_ok().then_some(&payload));
 
-        let (Some(provider), Some(operation)) = (self.route.provider, self.route.operation) else {
-            return Err(self.reply_to(&self.route.unserved(method, self.engine.providers())).into());
+        let invocation = match self.route.operation {
+            Some(_) => self.invoke(self.route.provider, payload),
+            None => self.invoke_stub(payload, body.is_ok())?,
         };
         if let Some(refusal) = &self.unauthenticated {
             return Err(self.reply_to(refusal).into());
         }
-        let payload = payload.map_err(|error| self.refuse(error.reason, &error.why))?;
-        let invocation = Invocation::new(
-            provider,
-            operation,
-            self.route.path,
-            payload,
-            self.idempotency_key,
-            self.entry.mode,
-        );
+        body.as_ref().map_err(|error| self.refuse(error.reason, &error.why))?;
         self.identify(&invocation);
-        let fired = if operation.access == Access::Link { None } else { self.limit_and_fault(&invocation)? };
+        let is_link = invocation.operation.access == Access::Link;
+        let fired = if is_link { None } else { self.limit_and_fault(&invocation)? };
         Ok(Admitted { invocation, fired })
+    }
+
+    fn invoke<'b>(&self, provider: Option<&'b Arc<Provider>>, payload: Payload<'b>) -> Invocation<'b>
+    where
+        'a: 'b,
+    {
+        Invocation::new(provider, self.route, self.request, payload, self.idempotency_key, self.entry.mode)
+    }
+
+    /// A request to a route that is not served goes on only if a stub is for it.
+    fn invoke_stub<'b>(&mut self, payload: Payload<'b>, has_body: bool) -> Result<Invocation<'b>, Box<Reply>>
+    where
+        'a: 'b,
+    {
+        // A credential that no provider issued or takes, on a path that none owns, is some other service's.
+        let is_nobodys = !self.route.is_owned
+            && self.account.name.is_empty()
+            && self.engine.providers().issuer(&self.request.headers).is_none();
+        let (keyless, own) =
+            (is_nobodys.then(|| self.invoke(None, payload)), self.invoke(self.route.provider, payload));
+        let account = self.account.clone();
+        let world = &mut account.lock().world;
+        match keyless {
+            Some(keyless) if self.is_stubbed(world, &keyless, has_body) => {
+                (self.entry.provider, self.unauthenticated) = (None, None);
+                Ok(keyless)
+            }
+            _ if self.is_stubbed(world, &own, has_body) => Ok(own),
+            _ => {
+                let refusal = self.unserved(world, &keyless.unwrap_or(own).request);
+                Err(self.reply_to(&refusal).into())
+            }
+        }
     }
 
     /// Decodes the request outside the lock and fingerprints a write. An exact repeat of a stored
@@ -74,7 +104,7 @@ impl<'a> Exchange<'a> {
         (first.bytes_hash == invocation.bytes_hash()).then_some(first.fingerprint)
     }
 
-    fn limit_and_fault(&mut self, invocation: &Invocation<'_>) -> Result<Option<Fired>, Box<Reply>> {
+    fn limit_and_fault(&mut self, invocation: &Invocation<'_>) -> Result<Option<Fired<Fault>>, Box<Reply>> {
         let Invocation { provider, operation, .. } = *invocation;
         let requested = self.requested_fault()?;
         let mut state = self.account.lock();
@@ -82,16 +112,22 @@ impl<'a> Exchange<'a> {
             return Ok(None);
         }
         let limit = state.world.rate_limit.unwrap_or(self.engine.config().rate_limit);
-        if limit != RateLimit::Off && operation.access != Access::Open {
+        if let Some(provider) = provider
+            && limit != RateLimit::Off
+            && operation.access != Access::Open
+        {
             let now = state.steady(uptime());
             state.limiter.count(limit, provider, operation.is_read(), now).map_err(|throttled| Reply {
                 retry_after: Some(throttled.retry_after),
                 ..self.refuse(Reason::Outage(429), &throttled.why)
             })?;
         }
-        let global = self.engine.shared.global_faults.load();
-        let fired = choose_fault(requested, self.entry.random, &mut state.world, &global, invocation);
-        self.entry.fault = fired.as_ref().map(|fired| fired.fault.clone());
+        let mut rules =
+            RulesInForce { world: &mut state.world, global: &self.engine.shared.global_rules.load() };
+        let by_header = requested.and_then(|fault| fault.fire_once(&invocation.request, self.entry.random));
+        let fired = by_header.or_else(|| rules.fire_fault(&invocation.request));
+        let spec = |fired: &Fired<Fault>| self.engine.mask().string(fired.rule.to_string().as_bytes()).into();
+        self.entry.fault = fired.as_ref().map(spec);
         Ok(fired)
     }
 

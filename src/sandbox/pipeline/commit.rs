@@ -1,19 +1,22 @@
-//! The one step under the account's lock: idempotency lookup, validation, the handler, and keeping
-//! the reply for replays.
+//! The one step under the account's lock: idempotency lookup, then a stub or else validation and the
+//! handler, and keeping the reply for replays.
 //!
 //! Nothing here awaits, so a client that hangs up cannot split it.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use hyper::Method;
 
 use super::exchange::Exchange;
 use super::invocation::{IdempotencyKey, Invocation};
 use super::reply::{Media, Reply};
-use crate::contract::{Access, Arguments, Call, Handled, Http, Output, Reason, Store};
+use crate::contract::{Access, Arguments, Call, Handled, Http, Output, Provider, Reason, Store};
 use crate::sandbox::replay::Replay;
+use crate::sandbox::world::World;
 use crate::values::json::Json;
+use crate::values::time::Time;
 
 impl Exchange<'_> {
     pub fn commit(&mut self, invocation: &Invocation<'_>) -> Reply {
@@ -28,77 +31,128 @@ impl Exchange<'_> {
         }
     }
 
+    /// Makes the request's write as another client would, with no idempotency key. Returns whether it
+    /// took effect. A request that would not reach its handler has no rival.
+    pub fn commit_as_rival(&mut self, invocation: &Invocation<'_>) -> bool {
+        let write = |exchange: &mut Self, loan: Option<&dyn Any>| {
+            let account = exchange.account.clone();
+            let mut state = account.lock();
+            let now = state.world.catch_up();
+            let is_new = match &invocation.idempotency_key {
+                IdempotencyKey::Unused => true,
+                IdempotencyKey::Scoped(key) => state.world.replays.get(key, now).is_none(),
+                IdempotencyKey::Invalid(_) => false,
+            };
+            if is_new
+                && exchange.is_current(&state)
+                && !exchange.is_stubbed(&mut state.world, invocation, true)
+            {
+                exchange.entry.committed = exchange.handle(&mut state.world, invocation, now, loan).is_ok();
+                account.settle(&mut state);
+            }
+        };
+        _ = catch_unwind(AssertUnwindSafe(|| self.with_loan(invocation, write)));
+        std::mem::take(&mut self.entry.committed)
+    }
+
     fn lock_and_commit(&mut self, invocation: &Invocation<'_>, loan: Option<&dyn Any>) -> Handled<Reply> {
-        let Invocation { provider, operation, .. } = *invocation;
         let account = self.account.clone();
         let mut state = account.lock();
         if !self.is_current(&state) {
             let why = "the account was reset while this request was in flight, so nothing was written";
-            return Err(provider.refuse(Reason::Sandbox(503), why));
+            return Err(self.refusal(Reason::Sandbox(503), why));
         }
-        let now = state.world.catch_up();
+        let (now, world) = (state.world.catch_up(), &mut state.world);
 
-        if let IdempotencyKey::Invalid(why) = &invocation.idempotency_key {
-            return Err(provider.refuse(Reason::Sandbox(400), why));
-        }
-        if let IdempotencyKey::Scoped(key) = &invocation.idempotency_key
-            && !invocation.decoded().is_some_and(Result::is_err)
-            && let Some(first) = state.world.replays.get(key, now)
+        let key = match &invocation.idempotency_key {
+            IdempotencyKey::Unused => None,
+            IdempotencyKey::Scoped(key) => Some(key),
+            IdempotencyKey::Invalid(why) => return Err(self.refusal(Reason::Sandbox(400), why)),
+        };
+        // A handler refuses a body that cannot be decoded whatever its key, but a stub takes any.
+        if let Some(first) = key.and_then(|key| world.replays.get(key, now))
+            && (first.stub.is_some() || !invocation.decoded().is_some_and(Result::is_err))
         {
             return self.replay(first, invocation);
         }
 
-        let arguments = Arguments {
-            input: invocation.input().as_ref().unwrap_or(&Json::Null),
-            params: Some(&self.route.params()),
-            http: Some(Http { head: self.request, is_tls: self.caller.peer.secure }),
-            loan,
+        let reply = match self.answer_from_stub(world, invocation, now)? {
+            Some(reply) if reply.status >= 300 => return Ok(reply),
+            Some(reply) => reply,
+            None => self.handle(world, invocation, now, loan)?,
         };
-        let handle =
-            |store: &mut dyn Store, call: &mut Call<'_>| self.check_and_handle(invocation, store, call);
-        let body = state.world.call(provider, self.entry.mode, now, arguments, handle)?;
 
-        if let IdempotencyKey::Scoped(key) = &invocation.idempotency_key {
-            state.world.replays.insert(Replay {
+        if let Some(key) = key {
+            world.replays.insert(Replay {
                 scoped_key: key.as_str().into(),
                 fingerprint: self.fingerprint(),
                 safe_fingerprint: self.safe_fingerprint(invocation),
                 bytes_hash: invocation.bytes_hash(),
-                status: operation.status,
-                body: body.clone(),
+                status: reply.status,
+                body: reply.body.clone(),
+                stub: self.entry.stub.clone(),
                 stored_at: now,
                 entry: self.entry.id,
             });
         }
-        self.entry.committed = !operation.is_read() || operation.access == Access::Link;
+        self.entry.committed = !invocation.operation.is_read() || invocation.operation.access == Access::Link;
         if self.entry.committed {
             account.settle(&mut state);
         }
-        let media = if operation.output == Output::Html { Media::Html } else { Media::Json };
-        Ok(Reply { media, ..Reply::new(operation.status, body) })
+        Ok(reply)
     }
 
     /// Answers a request whose idempotency key has been used before.
     fn replay(&mut self, first: &Replay, invocation: &Invocation<'_>) -> Handled<Reply> {
         if !first.is_repeated_by(self.fingerprint(), || self.safe_fingerprint(invocation)) {
             self.key_first_used_by = Some(first.entry);
-            let why = format!(
-                "this {} was already used for a different request",
-                invocation.provider.idempotency.printed
-            );
-            return Err(invocation.provider.refuse(Reason::KeyReused, why));
+            let header = invocation.provider.map_or("key", |provider| &provider.idempotency.printed);
+            let why = format!("this {header} was already used for a different request");
+            return Err(self.refusal(Reason::KeyReused, why));
         }
-        self.entry.replayed = true;
-        Ok(Reply { replayed: true, ..Reply::new(first.status, first.body.clone()) })
+        (self.entry.replayed, self.entry.stub) = (true, first.stub.clone());
+        let media = if first.stub.is_some() { Media::Stub } else { Media::Json };
+        Ok(Reply { replayed: true, media, ..Reply::new(first.status, first.body.clone()) })
     }
 
-    fn check_and_handle(
+    /// Runs the operation's handler, if the route has one.
+    fn handle(
+        &mut self,
+        world: &mut World,
+        invocation: &Invocation<'_>,
+        now: Time,
+        loan: Option<&dyn Any>,
+    ) -> Handled<Reply> {
+        let Some(provider) = invocation.served_by() else {
+            return Err(self.unserved(world, &invocation.request));
+        };
+        let arguments = Arguments {
+            input: invocation.input().as_ref().unwrap_or(&Json::Null),
+            params: Some(&self.route.params()),
+            http: Some(Http {
+                head: self.request,
+                is_tls: self.caller.peer.secure,
+                public_url: self.engine.config().public_url.as_deref(),
+            }),
+            loan,
+        };
+        let run = |store: &mut dyn Store, call: &mut Call<'_>| {
+            self.check_and_run(provider, invocation, store, call)
+        };
+        let handled = world.call(provider, self.entry.mode, now, arguments, run);
+        let body = handled.map_err(|refusal| self.with_nearest_stub(world, &invocation.request, refusal))?;
+        let media = if invocation.operation.output == Output::Html { Media::Html } else { Media::Json };
+        Ok(Reply { media, ..Reply::new(invocation.operation.status, body) })
+    }
+
+    fn check_and_run(
         &self,
+        provider: &Arc<Provider>,
         invocation: &Invocation<'_>,
         store: &mut dyn Store,
         call: &mut Call<'_>,
     ) -> Handled {
-        let Invocation { provider, operation, .. } = *invocation;
+        let operation = invocation.operation;
         if let Some(precheck) = &operation.precheck {
             precheck(store, call)?;
         }
@@ -118,6 +172,6 @@ impl Exchange<'_> {
     }
 
     fn safe_fingerprint(&self, invocation: &Invocation<'_>) -> u64 {
-        invocation.safe_fingerprint(&self.engine.mask().names).unwrap_or(self.fingerprint())
+        invocation.safe_fingerprint(&self.engine.mask().secrets).unwrap_or(self.fingerprint())
     }
 }

@@ -11,7 +11,7 @@ use hyper::{Response, StatusCode};
 
 use super::authenticate::{Identity, authenticate};
 use super::{Caller, Reply, Route};
-use crate::contract::{Reason, Refusal, own_error};
+use crate::contract::{Reason, Refusal, own_error, refuse_as};
 use crate::limits::MIB;
 use crate::sandbox::Engine;
 use crate::sandbox::account::{Account, AccountState};
@@ -78,6 +78,8 @@ impl<'a> Exchange<'a> {
             fingerprint: None,
             random: state.world.ids.nth(Stream::Requests, state.requests),
             fault: None,
+            stub: None,
+            unserved: false,
             committed: false,
             replayed: false,
             outcome: Outcome::Pending,
@@ -128,15 +130,19 @@ impl<'a> Exchange<'a> {
 
     /// Wraps a refusal in its provider's envelope.
     pub fn reply_to(&self, refusal: &Refusal) -> Reply {
-        let body = match self.route.provider {
+        let body = match &self.entry.provider {
             Some(provider) => provider.envelope(refusal, &self.entry.request_id().unwrap_or_default()),
             None => own_error(&refusal.code, &refusal.message),
         };
         Reply::new(refusal.status, body).because(&refusal.why, self.engine.mask())
     }
 
+    pub fn refusal(&self, reason: Reason, why: impl Into<String>) -> Refusal {
+        refuse_as(self.entry.provider.as_deref(), reason, why)
+    }
+
     pub fn refuse(&self, reason: Reason, why: &str) -> Reply {
-        self.reply_to(&self.route.refuse(reason, why))
+        self.reply_to(&self.refusal(reason, why))
     }
 
     /// Ends the exchange.
@@ -145,7 +151,7 @@ impl<'a> Exchange<'a> {
         *response.status_mut() =
             StatusCode::from_u16(reply.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         *response.headers_mut() = reply.headers(&self.entry);
-        if reply.status == 405 {
+        if reply.status == 405 && self.entry.stub.is_none() {
             let allowed = HeaderValue::try_from(self.route.allowed().join(", "));
             response.headers_mut().extend(allowed.map(|methods| (ALLOW, methods)));
         }

@@ -24,21 +24,24 @@ pub enum Cut {
 /// A request that is ready for its fault.
 pub struct Faulted<'a> {
     invocation: Invocation<'a>,
-    fired: Fired,
+    fired: Fired<Fault>,
+    /// Whether another client has just made the same write.
+    was_raced: bool,
     /// The real reply, if the fault strikes after the commit.
     committed: Option<Reply>,
 }
 
 impl Exchange<'_> {
     /// Does what comes before the fault.
-    pub fn prepare<'b>(&mut self, mut invocation: Invocation<'b>, fired: Fired) -> Faulted<'b> {
-        let committed = (fired.fault.when == When::AfterCommit).then(|| self.commit(&invocation));
+    pub fn prepare<'b>(&mut self, mut invocation: Invocation<'b>, fired: Fired<Fault>) -> Faulted<'b> {
+        let was_raced = fired.rule.race && self.commit_as_rival(&invocation);
+        let committed = (fired.rule.when == When::AfterCommit).then(|| self.commit(&invocation));
         invocation.forget_input();
-        Faulted { invocation, fired, committed }
+        Faulted { invocation, fired, was_raced, committed }
     }
 
     pub async fn inject(&mut self, faulted: Faulted<'_>) -> Result<Response<Bytes>, Cut> {
-        let Faulted { invocation, fired: Fired { fault, dice }, committed } = faulted;
+        let Faulted { invocation, fired: Fired { rule: fault, dice }, was_raced, committed } = faulted;
         let delay = fault.delay(dice);
         if !delay.is_zero() || fault.connection == Some(ConnectionFault::Hang) {
             self.pause();
@@ -63,12 +66,19 @@ impl Exchange<'_> {
                 None => self.step(move |exchange| exchange.commit_after_delay(&invocation)).await,
             },
         };
+        let reply = if was_raced { self.after_race(reply) } else { reply };
         Ok(self.respond(reply, Outcome::Answered))
+    }
+
+    fn after_race(&self, reply: Reply) -> Reply {
+        let cause = "the fault race=true had another client make the same write just first";
+        let why = reply.why.as_ref().map_or(cause.to_owned(), |why| format!("{why}: {cause}"));
+        Reply { faulted: true, ..reply.because(&why, self.engine.mask()) }
     }
 
     /// The error that a fault answers with. One that only delays has none.
     fn provider_error(&self, fault: &Fault, invocation: &Invocation<'_>) -> Option<Reply> {
-        let reply = self.reply_to(&fault.refusal(invocation.provider)?);
+        let reply = self.reply_to(&fault.refusal(invocation.request.provider)?);
         Some(Reply { retry_after: fault.retry_after(reply.status), faulted: true, ..reply })
     }
 

@@ -1,13 +1,15 @@
 //! A request that has reached an operation: its payload, decoded on demand, and its idempotency key.
 
-use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::sync::{Arc, OnceLock};
 
+use hyper::http::request::Parts;
+
+use super::Route;
 use crate::contract::{Idempotency, Mode, Operation, Provider};
 use crate::limits::IDEMPOTENCY_KEY_CHARS;
 use crate::sandbox::replay::{self, fingerprint, safe_fingerprint};
-use crate::sandbox::rules::Matchable;
+use crate::sandbox::rules::RequestView;
 use crate::values::json::Json;
 use crate::values::payload::Payload;
 use crate::values::secrets::SecretNames;
@@ -15,11 +17,12 @@ use crate::values::secrets::SecretNames;
 /// What a request asks of one operation. It exists once the request has been routed, authenticated
 /// and read, and is what rules are matched against and what is committed. It may yet prove invalid.
 pub struct Invocation<'a> {
-    pub provider: &'a Arc<Provider>,
+    /// `None` for a path that nobody owns, where only a stub can answer.
+    pub provider: Option<&'a Arc<Provider>>,
+    /// On a route that is not served, its [stand-in](Operation::stand_in).
     pub operation: &'a Operation,
     pub idempotency_key: IdempotencyKey,
-    path: &'a str,
-    payload: Payload<'a>,
+    pub request: RequestView<'a>,
     input: OnceLock<Result<Json<'a>, String>>,
 }
 
@@ -35,27 +38,48 @@ pub enum IdempotencyKey {
 
 impl<'a> Invocation<'a> {
     pub fn new(
-        provider: &'a Arc<Provider>,
-        operation: &'a Operation,
-        path: &'a str,
+        provider: Option<&'a Arc<Provider>>,
+        route: &'a Route<'a>,
+        head: &'a Parts,
         payload: Payload<'a>,
         idempotency_key: Option<&[u8]>,
         mode: Mode,
     ) -> Invocation<'a> {
-        let idempotency_key = IdempotencyKey::new(provider, operation, idempotency_key, mode);
-        Invocation { provider, operation, idempotency_key, path, payload, input: OnceLock::new() }
+        let operation = route.operation_or_stand_in(head);
+        let request = RequestView {
+            provider: provider.map(Arc::as_ref),
+            operation: route.operation.map(Arc::as_ref),
+            method: operation.method.as_str(),
+            path: route.path,
+            headers: &head.headers,
+            payload,
+            decoded: Default::default(),
+        };
+        let idempotency_key = match provider {
+            Some(provider) => IdempotencyKey::new(provider, operation, idempotency_key, mode),
+            None => IdempotencyKey::Unused,
+        };
+        Invocation { provider, operation, idempotency_key, request, input: OnceLock::new() }
+    }
+
+    /// The provider whose handler this is for, unless the route is not served.
+    pub fn served_by(&self) -> Option<&'a Arc<Provider>> {
+        self.provider.filter(|_| self.request.operation.is_some())
     }
 
     /// A decoding error waits here for its turn: some of a provider's checks come before it.
     pub fn input(&self) -> &Result<Json<'a>, String> {
-        self.input.get_or_init(|| match &self.operation.input {
-            Some(expected) => expected.decode(&self.payload, &self.provider.schemas),
-            None => Ok(Json::Null),
+        let request = &self.request;
+        self.input.get_or_init(|| match (self.served_by(), &self.operation.input) {
+            (Some(provider), Some(expected)) => expected.decode(&request.payload, &provider.schemas),
+            (Some(_), None) => Ok(Json::Null),
+            (None, _) => Ok(Json::Array(vec![request.query().clone(), request.body().clone()?])),
         })
     }
 
     pub fn forget_input(&mut self) {
         self.input.take();
+        self.request.decoded = Default::default();
     }
 
     /// The input, if anything has needed it so far.
@@ -65,46 +89,40 @@ impl<'a> Invocation<'a> {
 
     /// The same for two requests that mean the same.
     pub fn fingerprint(&self) -> u64 {
-        let target = [self.method(), self.path];
         match self.input() {
-            Ok(input) => fingerprint(&target, input),
+            Ok(input) => fingerprint(&self.target(), input),
             Err(_) => {
-                let body = Json::String(String::from_utf8_lossy(self.payload.body));
-                fingerprint(&target, &Json::Array(vec![self.payload.content_type.into(), body]))
+                let body = self.request.payload.body;
+                self.undecoded_fingerprint(
+                    &str::from_utf8(body).map_or_else(|_| hex::encode(body), str::to_owned),
+                )
             }
         }
     }
 
-    /// The fingerprint that may be saved, if that is another.
+    /// The fingerprint that may be saved, if that is another. Of a body that cannot be decoded any part
+    /// could be a secret, so only its length counts.
     pub fn safe_fingerprint(&self, secrets: &SecretNames) -> Option<u64> {
-        safe_fingerprint(&[self.method(), self.path], self.input().as_ref().ok()?, secrets)
+        match self.input() {
+            Ok(input) => safe_fingerprint(&self.target(), input, secrets),
+            Err(_) => Some(self.undecoded_fingerprint(&self.request.payload.body.len().to_string())),
+        }
+    }
+
+    fn undecoded_fingerprint(&self, body: &str) -> u64 {
+        let Payload { query, content_type, .. } = self.request.payload;
+        fingerprint(&self.target(), &Json::Array(vec![content_type.into(), query.into(), body.into()]))
+    }
+
+    fn target(&self) -> [&str; 2] {
+        [self.request.method, self.request.path]
     }
 
     /// The same for two requests that are the same byte for byte, as a retry and its first attempt
     /// nearly always are. It costs a small part of what the fingerprint does.
     pub fn bytes_hash(&self) -> u64 {
-        let Payload { query, content_type, body } = &self.payload;
-        foldhash::quality::FixedState::default().hash_one((
-            self.method(),
-            self.path,
-            query,
-            content_type,
-            body,
-        ))
-    }
-}
-
-impl Matchable for Invocation<'_> {
-    fn provider(&self) -> Option<&Provider> {
-        Some(self.provider)
-    }
-
-    fn method(&self) -> &str {
-        self.operation.method.as_str()
-    }
-
-    fn path(&self) -> Cow<'_, str> {
-        self.path.into()
+        let RequestView { method, path, payload: Payload { query, content_type, body }, .. } = &self.request;
+        foldhash::quality::FixedState::default().hash_one((method, path, query, content_type, body))
     }
 }
 

@@ -4,10 +4,11 @@
 //! lender again to spend it. The lender's `lending` mutex, held throughout, keeps a record from being spent twice.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use super::exchange::Exchange;
 use super::invocation::Invocation;
-use crate::contract::{Access, Arguments, Lending};
+use crate::contract::{Access, Arguments, Lending, Provider};
 use crate::sandbox::threads;
 use crate::values::json::Json;
 
@@ -29,8 +30,8 @@ impl Exchange<'_> {
         invocation: &Invocation<'_>,
         commit: impl FnOnce(&mut Self, Option<&dyn Any>) -> T,
     ) -> T {
-        let Some((lending, id)) = self.wanted(invocation) else { return commit(self, None) };
-        let (engine, provider, mode) = (self.engine, invocation.provider, self.entry.mode);
+        let Some((provider, lending, id)) = self.wanted(invocation) else { return commit(self, None) };
+        let (engine, mode) = (self.engine, self.entry.mode);
         let _no_export_under_way = threads::read(&engine.loans);
         for lender in lending.holders(id).iter().filter_map(|name| engine.known_account(name)) {
             let _one_loan_at_a_time = threads::lock(&lender.lending);
@@ -42,7 +43,7 @@ impl Exchange<'_> {
 
             let result = commit(self, Some(&*record));
             let mut state = lender.lock();
-            if self.entry.committed && state.epoch == epoch {
+            if self.entry.committed && self.entry.stub.is_none() && state.epoch == epoch {
                 _ = state.world.call(
                     provider,
                     mode,
@@ -60,12 +61,15 @@ impl Exchange<'_> {
     }
 
     /// The id of a record that the request would spend, and that its own account does not have.
-    fn wanted<'i>(&self, invocation: &'i Invocation<'_>) -> Option<(&'i dyn Lending, &'i str)> {
-        let lending = invocation.provider.lending.as_deref()?;
+    fn wanted<'i>(
+        &self,
+        invocation: &'i Invocation<'_>,
+    ) -> Option<(&'i Arc<Provider>, &'i dyn Lending, &'i str)> {
+        let provider = invocation.served_by()?;
+        let lending = provider.lending.as_deref()?;
         let id = lending.wanted(invocation.operation, invocation.decoded()?.as_ref().ok()?)?;
         let state = self.account.lock();
-        let own =
-            state.world.store(invocation.provider, self.entry.mode).and_then(|store| lending.copy(store, id));
-        own.is_none().then_some((lending, id))
+        let own = state.world.store(provider, self.entry.mode).and_then(|store| lending.copy(store, id));
+        own.is_none().then_some((provider, lending, id))
     }
 }

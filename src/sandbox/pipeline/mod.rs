@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | arrive | `exchange.rs` | Authenticates, and takes a place in the journal |
 //! | admit | `admit.rs` | Decodes the body, applies the rate limit and picks a fault |
-//! | commit | `commit.rs` | Under the account's lock: replays, or validates and runs the handler |
+//! | commit | `commit.rs` | Under the account's lock: replays, asks the stubs (`stubs.rs`), or validates and runs the handler |
 //! | inject | `inject.rs` | Plays the fault, if one fired, before or after the commit |
 //! | respond | `exchange.rs`, `report.rs` | Replies, and tells the journal, the audit and the log |
 
@@ -19,6 +19,7 @@ mod lending;
 mod reply;
 mod report;
 mod route;
+mod stubs;
 
 use bytes::Bytes;
 use futures_util::future::poll_immediate;

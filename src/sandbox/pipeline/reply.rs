@@ -6,11 +6,12 @@ use bytes::Bytes;
 use hyper::header::{CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue, RETRY_AFTER};
 
 use crate::sandbox::journal::{Entry, Mask};
+use crate::values::text::printable;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const WHY_CHARS: usize = 2_000;
 
-/// What the pipeline answers, whether a handler, a replay, a refusal or a fault gave it.
+/// What the pipeline answers, whether a handler, a stub, a replay, a refusal or a fault gave it.
 /// `contract/refusal.rs` says how an error becomes one.
 #[derive(Clone)]
 pub struct Reply {
@@ -32,6 +33,8 @@ pub enum Media {
     Html,
     /// A proxy's page, with none of the provider's headers.
     Gateway,
+    /// Whatever the entry's stub says.
+    Stub,
 }
 
 impl Reply {
@@ -59,7 +62,11 @@ impl Reply {
             let id = entry.request_id().filter(|_| provider.request_ids.in_header);
             headers.extend(id.and_then(|id| Some((REQUEST_ID, HeaderValue::try_from(id).ok()?))));
         }
-        if self.media != Media::Json {
+        if let Some(stub) = entry.stub.as_ref().filter(|_| self.media == Media::Stub) {
+            headers.remove(CONTENT_TYPE);
+            stub.headers.iter().for_each(|(name, value)| _ = headers.insert(name, value.clone()));
+            headers.insert("sandbox-stub", as_header(&stub.id));
+        } else if self.media != Media::Json {
             headers.insert(CONTENT_TYPE, HeaderValue::from_static("text/html; charset=utf-8"));
         } else if entry.provider.is_none() {
             headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
@@ -71,24 +78,17 @@ impl Reply {
             headers.insert("sandbox-replayed", HeaderValue::from_static("true"));
         }
         if let Some(fault) = entry.fault.as_ref().filter(|_| self.faulted) {
-            headers.insert("sandbox-fault", printable(&fault.to_string()));
+            headers.insert("sandbox-fault", as_header(fault));
         }
         if let Some(why) = &self.why {
-            headers.insert("sandbox-why", printable(why));
+            headers.insert("sandbox-why", as_header(why));
         }
         headers
     }
 }
 
-/// A user's text as a header's value: what is not printable ASCII is escaped.
-fn printable(text: &str) -> HeaderValue {
-    let mut escaped = String::new();
-    for letter in text.trim().chars() {
-        match letter {
-            _ if escaped.len() >= WHY_CHARS => break,
-            ' '..='~' => escaped.push(letter),
-            _ => escaped.extend(letter.escape_default()),
-        }
-    }
-    HeaderValue::try_from(escaped).unwrap_or(HeaderValue::from_static(""))
+fn as_header(text: &str) -> HeaderValue {
+    let mut escaped = printable(text.trim());
+    escaped.truncate(WHY_CHARS);
+    HeaderValue::try_from(escaped.trim_end()).unwrap_or(HeaderValue::from_static(""))
 }

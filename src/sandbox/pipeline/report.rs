@@ -45,6 +45,7 @@ impl Exchange<'_> {
         } else if self.is_current(state) {
             state.journal.add(entry);
         }
+        self.engine.shared.waits.wake(&self.account.name);
     }
 
     pub fn finish(&mut self, outcome: Outcome) {
@@ -64,7 +65,11 @@ impl Exchange<'_> {
 
     /// The request as the audit sees it, unless the audit is to leave it alone.
     fn observation(&self, state: &AccountState) -> Option<Observation<'_>> {
-        let (provider, operation) = self.route.provider.zip(self.route.operation)?;
+        // While its body is on its way, it is not known whether a stub is for an unserved route.
+        let is_known =
+            self.route.operation.is_some() || self.entry.reply.is_some() || self.entry.fault.is_some();
+        let provider = self.route.provider.filter(|_| is_known && !self.entry.unserved)?;
+        let operation = self.route.operation_or_stand_in(self.request);
         let audited = self.is_current(state)
             && !self.account.name.is_empty()
             && operation.access != Access::Link

@@ -1,11 +1,11 @@
 //! Which provider and operation a request is for.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hyper::http::request::Parts;
 use hyper::{HeaderMap, Method};
 
-use crate::contract::{Access, ErrorKind, Operation, Provider, Providers, Reason, Refusal};
+use crate::contract::{Access, Operation, Provider, Providers, Reason, Refusal, refuse_as};
 use crate::limits::BODY_BYTES;
 use crate::values::headers::routed_method;
 use crate::values::path::{Params, path_matches};
@@ -20,6 +20,9 @@ pub struct Route<'a> {
     pub path: &'a str,
     /// The other provider that the path leads to, when the credential has overruled it.
     overruled: Option<&'a Arc<Provider>>,
+    /// Whether the path is some provider's.
+    pub is_owned: bool,
+    stand_in: OnceLock<Arc<Operation>>,
 }
 
 impl<'a> Route<'a> {
@@ -37,13 +40,16 @@ impl<'a> Route<'a> {
         let (named, own_path) =
             providers.split_path(path).map_or((root, path), |(provider, own)| (Some(provider), own));
         let claimant = || providers.iter().find(|one| (one.root.claims)(path, headers));
+        let unowned = Route {
+            provider: None,
+            operation: None,
+            path,
+            overruled: None,
+            is_owned: false,
+            stand_in: OnceLock::new(),
+        };
         let Some(owner) = named.or_else(claimant) else {
-            return Route {
-                provider: providers.suggested_by(headers),
-                operation: None,
-                path,
-                overruled: None,
-            };
+            return Route { provider: providers.suggested_by(headers), ..unowned };
         };
         let method = routed_method(request);
         let operation =
@@ -52,8 +58,10 @@ impl<'a> Route<'a> {
         let is_meant = operation.is_some_and(|one| named.is_some() || !one.access.needs_key());
         let has_strayed = !is_meant && !owner.keys.scheme.is_used(headers);
         match has_strayed.then(|| providers.issuer(headers)).flatten() {
-            Some(issuer) => Route { provider: Some(issuer), operation: None, path, overruled: Some(owner) },
-            None => Route { provider: Some(owner), operation, path: own_path, overruled: None },
+            Some(issuer) => {
+                Route { provider: Some(issuer), overruled: Some(owner), is_owned: true, ..unowned }
+            }
+            None => Route { provider: Some(owner), operation, path: own_path, is_owned: true, ..unowned },
         }
     }
 
@@ -82,25 +90,23 @@ impl<'a> Route<'a> {
         operations.filter(|one| path_matches(&one.path, self.path)).map(|one| one.method.as_str()).collect()
     }
 
-    /// A refusal in the words of the route's provider. Without one there is only "not found" to say.
-    pub fn refuse(&self, reason: Reason, why: &str) -> Refusal {
-        match self.provider {
-            Some(provider) => provider.refuse(reason, why),
-            None => ErrorKind::new(404, "not_found", "").saying(why),
-        }
+    pub fn operation_or_stand_in(&self, request: &Parts) -> &Arc<Operation> {
+        let method = || if request.method == Method::HEAD { Method::GET } else { request.method.clone() };
+        let make = || Arc::new(Operation::stand_in(method(), self.path, self.access(&request.headers)));
+        self.operation.unwrap_or_else(|| self.stand_in.get_or_init(make))
     }
 
     /// Says why no operation fits.
     pub fn unserved(&self, method: &Method, providers: &Providers) -> Refusal {
         let (method, path) = (shorten(method.as_str()), shorten(self.path));
-        let Some(Provider { title, name, .. }) = self.provider.map(Arc::as_ref) else {
+        let Some(provider @ Provider { title, name, .. }) = self.provider.map(Arc::as_ref) else {
             let home = |one: &Arc<Provider>| {
                 format!("{} is under /{}, and at the root for {}", one.title, one.name, one.root.description)
             };
             let homes = providers.iter().map(home).collect::<Vec<_>>().join(". ");
             let why =
                 format!("paydouble does not serve {method} {path}. {homes}. The console is at /_sandbox/.");
-            return self.refuse(Reason::UnknownRoute, &why);
+            return refuse_as(None, Reason::UnknownRoute, why);
         };
         let missing = format!("the {title} sandbox has no route {method} {path}");
         let (reason, cause) = match (self.overruled, self.allowed().as_slice()) {
@@ -113,6 +119,6 @@ impl<'a> Route<'a> {
                 (Reason::WrongMethod, format!("{path} takes {}, not {method}", either(allowed)))
             }
         };
-        self.refuse(reason, &format!("paydouble does not serve this route: {cause}"))
+        provider.refuse(reason, format!("paydouble does not serve this route: {cause}"))
     }
 }

@@ -3,7 +3,7 @@
 use sha2::{Digest, Sha256};
 
 use crate::values::ids::leading_u64;
-use crate::values::json::Json;
+use crate::values::json::{Json, plain_digits};
 use crate::values::secrets::SecretNames;
 
 /// Identifies a request by its target and payload, whatever the key order and white space.
@@ -60,10 +60,7 @@ fn canonicalise(value: &Json, out: &mut Vec<u8>) {
         Json::Bool(flag) => out.push(if *flag { b't' } else { b'f' }),
         Json::String(text) => put(out, b's', text.len(), text),
         Json::Number(digits) => {
-            let mut digits = &**digits;
-            if digits.contains('.') && !digits.contains(['e', 'E']) {
-                digits = digits.trim_end_matches('0').trim_end_matches('.');
-            }
+            let digits = plain_digits(digits);
             put(out, b'#', digits.len(), digits);
         }
         Json::Array(items) => {

@@ -2,16 +2,21 @@
 
 mod fingerprint;
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use serde_json::{Value, json};
 
 pub use self::fingerprint::{fingerprint, safe_fingerprint};
 use crate::contract::{Access, Mode, Operation, Provider};
-use crate::records::{ChunkedVec, INDEX_WEIGHT, Index, Slot};
+use crate::records::{ChunkedVec, INDEX_WEIGHT, Index, Slot, text_weight};
+use crate::sandbox::rules::StubHead;
 use crate::values::json::Json;
 use crate::values::time::{DAY, HOUR, Time};
 
 const LIFETIME: i64 = DAY;
+/// What a record counts for besides its texts. The snapshot of a full sandbox must still fit, so this may not grow.
+const BASE_WEIGHT: usize = 96 + INDEX_WEIGHT;
 
 /// One account's stored replies, of all providers.
 #[derive(Clone, Default)]
@@ -34,6 +39,8 @@ pub struct Replay {
     pub bytes_hash: u64,
     pub status: u16,
     pub body: Bytes,
+    /// If a stub gave the reply.
+    pub stub: Option<Arc<StubHead>>,
     pub stored_at: Time,
     /// The journal's id for the request that made this, or 0 after an import.
     pub entry: u64,
@@ -60,7 +67,11 @@ impl Replay {
     }
 
     fn weight(&self) -> usize {
-        size_of::<Replay>() + INDEX_WEIGHT + self.scoped_key.len() + self.body.len()
+        let (head, body) = match &self.stub {
+            Some(head) => (head.weight(), text_weight([str::from_utf8(&self.body).ok()])),
+            None => (0, self.body.len()),
+        };
+        BASE_WEIGHT + self.scoped_key.len() + head + body
     }
 }
 
@@ -106,7 +117,7 @@ impl Replays {
     pub fn export(&self, now: Time) -> impl Iterator<Item = Value> {
         let save = |replay: &Replay| {
             let mut parts = replay.scoped_key.splitn(4, ' ');
-            json!({
+            let mut saved = json!({
                 "provider": parts.next(),
                 "mode": parts.next(),
                 "scope": parts.next(),
@@ -115,7 +126,9 @@ impl Replays {
                 "stored_at": replay.stored_at,
                 "status": replay.status,
                 "body": String::from_utf8_lossy(&replay.body),
-            })
+            });
+            replay.stub.iter().for_each(|head| saved["stub"] = head.export());
+            saved
         };
         self.records.iter().filter(move |replay| replay.is_alive(now)).map(save)
     }
@@ -129,6 +142,7 @@ impl Replays {
             safe_fingerprint: fingerprint,
             status: saved.count("status").unwrap_or(200) as u16,
             body: Bytes::copy_from_slice(text("body").as_bytes()),
+            stub: saved.get("stub").map(|head| Arc::new(StubHead::import(head))),
             stored_at: saved.time("stored_at").unwrap_or_default(),
             bytes_hash: 0,
             entry: 0,

@@ -4,22 +4,23 @@ use std::fmt;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
-use super::matcher::{Matchable, Matcher};
-use crate::contract::{ErrorKind, Provider, Providers, Reason, Refusal};
+use super::schedule::Schedule;
+use super::{Fired, Matcher, RequestView, Tally, undot};
+use crate::contract::{ErrorKind, Provider, Providers, Reason, Refusal, refuse_as};
 use crate::sandbox::SCHEMAS;
 use crate::values::ids::Random;
-use crate::values::json::{Json, is_default};
+use crate::values::json::{self, Json, is_default};
 use crate::values::schema::coerce;
 use crate::values::text::either;
 use crate::values::violation::{Violation, child};
 
 /// A failure to inject: for which requests, what happens to them, and how often. `docs/faults.md` has each field.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Fault {
     #[serde(flatten)]
-    matcher: Matcher,
+    pub(super) matcher: Matcher,
     #[serde(skip_serializing_if = "is_default")]
     status: Option<u16>,
     #[serde(skip_serializing_if = "is_default")]
@@ -35,11 +36,9 @@ pub struct Fault {
     #[serde(skip_serializing_if = "is_default")]
     pub when: When,
     #[serde(skip_serializing_if = "is_default")]
-    pub skip: u64,
-    #[serde(skip_serializing_if = "is_default")]
-    pub times: Option<u64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub probability: Option<f64>,
+    pub race: bool,
+    #[serde(flatten)]
+    pub(super) schedule: Schedule,
 }
 
 /// What happens in place of a provider's reply.
@@ -80,7 +79,7 @@ impl Fault {
                 return Err(vec![Violation::new(child("", name.trim()), "is given twice")]);
             }
         }
-        let mut fields = Value::Object(fields).into();
+        let mut fields = undot(Value::Object(fields).into()).map_err(|violation| vec![violation])?;
         coerce(&mut fields, SCHEMAS.schema("Fault"));
         Fault::from_json(fields, providers)
     }
@@ -92,7 +91,7 @@ impl Fault {
         SCHEMAS.validate("Fault", &fields)?;
         let number = |name| fields.count(name).map(|count| count as u64);
         let fault = Fault {
-            matcher: Matcher::from_json(&fields, providers).map_err(|violation| vec![violation])?,
+            matcher: Matcher::of_rule(&fields, providers).map_err(|violation| vec![violation])?,
             status: number("status").map(|status| status as u16),
             error: fields.owned("error"),
             retry_after: number("retry_after").map(|seconds| seconds as u32),
@@ -100,9 +99,8 @@ impl Fault {
             jitter_ms: number("jitter_ms"),
             connection: fields["connection"].read().ok(),
             when: fields["when"].read().unwrap_or_default(),
-            skip: number("skip").unwrap_or(0),
-            times: number("times"),
-            probability: fields["probability"].as_f64(),
+            race: fields.flag("race"),
+            schedule: Schedule::from_json(&fields),
         };
         fault.check(providers).map_err(|violation| vec![violation])?;
         Ok(fault)
@@ -110,15 +108,7 @@ impl Fault {
 
     /// The rules between fields, and those that depend on the providers' tables.
     fn check(&self, providers: &Providers) -> Result<(), Violation> {
-        let Matcher { provider: named, path, .. } = &self.matcher;
-        let candidates = providers.iter().filter(|one| named.as_deref().is_none_or(|name| one.name == name));
-        let first_segment = path.as_deref().and_then(|path| path.split('/').nth(1));
-        if let Some(name) = first_segment.filter(|name| providers.named(name).is_ok()) {
-            return Err(Violation::new(
-                "/path",
-                format!("must be the provider's own path: drop /{name} and set provider={name}"),
-            ));
-        }
+        let candidates = self.matcher.providers(providers);
         if self.error.is_some() && candidates.clone().all(|provider| self.error_kind(provider).is_none()) {
             let kinds = candidates.flat_map(|provider| &provider.errors.table);
             let codes: indexmap::IndexSet<&str> =
@@ -129,8 +119,12 @@ impl Fault {
         let waits = self.delay_ms.is_some() || self.jitter_ms.is_some();
         let (pointer, rule) = match (answers, self.connection) {
             (true, Some(_)) => ("/connection", "cannot be combined with status or error"),
-            (false, None) if !waits => {
-                ("/status", "is required, unless there is an error, a connection, delay_ms or jitter_ms")
+            (false, None) if !waits && !self.race => (
+                "/status",
+                "is required, unless there is an error, a connection, delay_ms, jitter_ms or race",
+            ),
+            _ if self.race && self.matcher.method.as_deref() == Some("GET") => {
+                ("/race", "needs a write, not a GET")
             }
             (false, _) if self.retry_after.is_some() => ("/retry_after", "needs a status or an error"),
             _ => return Ok(()),
@@ -138,10 +132,18 @@ impl Fault {
         Err(Violation::new(pointer, rule))
     }
 
-    /// A rule with an `error` matches only the providers that have that code.
-    pub fn matches(&self, request: &impl Matchable) -> bool {
+    /// A rule with an `error` matches only the providers that have that code, and a race only the writes that are served.
+    pub fn matches(&self, request: &RequestView<'_>) -> bool {
         let has_error = |provider| self.error_kind(provider).is_some();
-        self.matcher.matches(request) && (self.error.is_none() || request.provider().is_some_and(has_error))
+        (self.error.is_none() || request.provider.is_some_and(has_error))
+            && (!self.race || request.operation.is_some_and(|operation| !operation.is_read()))
+            && self.matcher.matches(request)
+    }
+
+    /// Tries the fault that a request's own header asks for.
+    pub fn fire_once(self, request: &RequestView<'_>, dice: Random) -> Option<Fired<Fault>> {
+        let dice = self.schedule.count(&mut Tally::default(), |_| dice).filter(|_| self.matches(request))?;
+        Some(Fired { rule: self.into(), dice })
     }
 
     fn error_kind<'p>(&self, provider: &'p Provider) -> Option<&'p ErrorKind> {
@@ -149,11 +151,11 @@ impl Fault {
     }
 
     /// The error that this fault answers with, if it answers with one.
-    pub fn refusal(&self, provider: &Provider) -> Option<Refusal> {
+    pub fn refusal(&self, provider: Option<&Provider>) -> Option<Refusal> {
         let why = format!("injected by the fault {self}");
-        match self.error_kind(provider) {
+        match provider.and_then(|provider| self.error_kind(provider)) {
             Some(kind) => Some(kind.clone().at(self.status.unwrap_or(kind.status)).because(why)),
-            None => self.status.map(|status| provider.refuse(Reason::Outage(status), why)),
+            None => self.status.map(|status| refuse_as(provider, Reason::Outage(status), why)),
         }
     }
 
@@ -161,8 +163,8 @@ impl Fault {
         self.retry_after.or((status == 429).then_some(1))
     }
 
-    pub fn rolls_dice(&self) -> bool {
-        self.probability.is_some() || self.jitter_ms.is_some()
+    pub fn has_jitter(&self) -> bool {
+        self.jitter_ms.is_some()
     }
 
     pub fn delay(&self, dice: Random) -> Duration {
@@ -170,15 +172,20 @@ impl Fault {
     }
 }
 
-/// Writes the spec that reads back as this fault.
+/// Writes the spec that reads back as this fault: as pairs, or as JSON if pairs cannot say it.
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let fields = json!(self);
-        let part = |(name, value): (&String, &Value)| match value {
-            Value::String(text) => format!("{name}={text}"),
-            number => format!("{name}={number}"),
-        };
-        f.write_str(&fields.as_object().into_iter().flatten().map(part).collect::<Vec<_>>().join(","))
+        let whole = json::raw(self);
+        let Some(mut dotted) = self.matcher.conditions.dotted() else { return f.write_str(whole.get()) };
+        let mut pairs = Vec::new();
+        for (name, value) in whole.parse().members() {
+            match value {
+                Json::Object(_) => pairs.append(&mut dotted),
+                Json::String(text) => pairs.push(format!("{name}={text}")),
+                other => pairs.push(format!("{name}={}", json::raw(other).get())),
+            }
+        }
+        f.write_str(&pairs.join(","))
     }
 }
 
@@ -218,6 +225,15 @@ mod tests {
             "é=é",
             "{",
             "times",
+            "per=sandbox",
+            "race=true",
+            "operation=createCustomer",
+            "body.card.name=Ada",
+            "body.card=x",
+            "body.=1",
+            r#"body={"a.b":1.50}"#,
+            "query.limit=5",
+            "headers.X-A.b=c=d",
         ];
         let providers = &crate::providers::built_in();
         let (mut dice, mut accepted) = (fastrand::Rng::with_seed(4), 0);
@@ -225,12 +241,13 @@ mod tests {
             let spec: Vec<&str> = (0..dice.usize(..5)).map(|_| dice.choice(parts).unwrap()).collect();
             match Fault::from_spec(&spec.join(","), providers) {
                 Ok(fault) => {
-                    assert_eq!(
-                        Fault::from_spec(&fault.to_string(), providers).as_ref(),
-                        Ok(&fault),
-                        "{spec:?}"
-                    );
-                    assert_eq!(Fault::from_json(json!(fault).into(), providers), Ok(fault));
+                    let whole = json::raw(&fault);
+                    for written in [&fault.to_string(), whole.get()] {
+                        assert_eq!(
+                            json::raw(&Fault::from_spec(written, providers).unwrap()).get(),
+                            whole.get()
+                        );
+                    }
                     accepted += 1;
                 }
                 Err(violations) => assert!(!violations[0].rule.is_empty(), "{spec:?}"),

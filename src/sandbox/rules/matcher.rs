@@ -1,52 +1,115 @@
-//! The one way to pick out requests, under fault rules and journal queries alike.
+//! The one way to pick out requests, under faults, stubs and journal queries alike.
 
 use std::borrow::Cow;
 
+use indexmap::IndexSet;
 use serde::Serialize;
 
+use super::RequestView;
+use super::conditions::Conditions;
 use crate::contract::{Provider, Providers};
 use crate::values::json::{Json, is_default};
-use crate::values::path::{path_matches, tidy_path};
+use crate::values::path::{decoded_segment, is_wildcard, tidy_path};
+use crate::values::text::either;
 use crate::values::violation::Violation;
 
-/// Conditions on a request. One that is left out holds for all.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+/// What a request must be. A field that is left out holds for all.
+#[derive(Clone, Debug, Serialize)]
 pub struct Matcher {
     #[serde(skip_serializing_if = "is_default")]
-    pub provider: Option<Box<str>>,
+    pub(super) provider: Option<Box<str>>,
     #[serde(skip_serializing_if = "is_default")]
-    method: Option<Box<str>>,
-    /// The provider's own path, where `*` stands for any one segment.
+    pub(super) method: Option<Box<str>>,
+    /// The provider's own path, where `*` or `{name}` stands for any one segment.
     #[serde(skip_serializing_if = "is_default")]
-    pub path: Option<Box<str>>,
-}
-
-/// A request, on its way or in the journal.
-pub trait Matchable {
-    fn provider(&self) -> Option<&Provider>;
-
-    fn method(&self) -> &str;
-
-    /// The provider's own path, without a prefix or a query.
-    fn path(&self) -> Cow<'_, str>;
+    pub(super) path: Option<Box<str>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(super) operation: Option<Box<str>>,
+    #[serde(flatten)]
+    pub(super) conditions: Conditions,
 }
 
 impl Matcher {
-    /// Reads the fields of a rule or a query that has passed its schema.
+    /// Reads the fields of a query that has passed its schema.
     pub fn from_json(fields: &Json, providers: &Providers) -> Result<Matcher, Violation> {
         if let Some(name) = fields.text("provider") {
             providers.named(name).map_err(|rule| Violation::new("/provider", rule))?;
         }
-        Ok(Matcher {
+        let matcher = Matcher {
             provider: fields.owned("provider"),
-            method: fields.owned("method"),
+            method: fields.text("method").map(|method| method.to_ascii_uppercase().into()),
             path: fields.text("path").map(|path| tidy_path(path).into()),
-        })
+            operation: fields.owned("operation"),
+            conditions: Conditions::from_json(fields)?,
+        };
+        let operations = matcher.providers(providers).flat_map(|provider| &provider.operations);
+        let ids: IndexSet<&str> = operations.map(|operation| operation.id.as_str()).collect();
+        match matcher.operation.as_deref() {
+            Some(id) if !ids.contains(id) => {
+                Err(Violation::new("/operation", format!("must be {}", either(ids))))
+            }
+            _ => Ok(matcher),
+        }
     }
 
-    pub fn matches(&self, request: &impl Matchable) -> bool {
-        self.provider.as_deref().is_none_or(|name| request.provider().is_some_and(|its| its.name == name))
-            && self.method.as_deref().is_none_or(|method| method.eq_ignore_ascii_case(request.method()))
-            && self.path.as_deref().is_none_or(|pattern| path_matches(pattern, &request.path()))
+    /// The same for a rule, which must be able to match something.
+    pub fn of_rule(fields: &Json, providers: &Providers) -> Result<Matcher, Violation> {
+        let matcher = Matcher::from_json(fields, providers)?;
+        let first_segment = matcher.path.as_deref().and_then(|path| path.split('/').nth(1));
+        match first_segment.filter(|name| providers.named(name).is_ok()) {
+            Some(name) => Err(Violation::new(
+                "/path",
+                format!("must be the provider's own path: drop /{name} and set provider={name}"),
+            )),
+            None => Ok(matcher),
+        }
+    }
+
+    /// The providers whose requests it may match.
+    pub fn providers<'p>(&self, all: &'p Providers) -> impl Iterator<Item = &'p Provider> + Clone {
+        all.iter()
+            .map(|one| &**one)
+            .filter(|one| self.provider.as_deref().is_none_or(|name| one.name == name))
+    }
+
+    pub fn matches(&self, request: &RequestView<'_>) -> bool {
+        self.matches_route(request) && self.conditions.are_met_by(request)
+    }
+
+    /// Whether all but the query, the headers and the body fit.
+    pub fn matches_route(&self, request: &RequestView<'_>) -> bool {
+        let operation = request.operation.map(|operation| operation.id.as_str());
+        self.provider.as_deref().is_none_or(|name| request.provider.is_some_and(|its| its.name == name))
+            && self.method.as_deref().is_none_or(|method| method.eq_ignore_ascii_case(request.method))
+            && self.operation.as_deref().is_none_or(|id| operation == Some(id))
+            && self.segments_apart(request) == 0
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        !self.conditions.parts().is_empty()
+    }
+
+    pub fn reads_body(&self) -> bool {
+        self.conditions.parts().iter().any(|(part, _)| part.name() == "body")
+    }
+
+    /// Each segment of its path, decoded, or `None` for a wildcard.
+    pub(super) fn segments(&self) -> impl Iterator<Item = Option<Cow<'_, str>>> {
+        let written = self.path.iter().flat_map(|path| path.split('/').skip(1));
+        written.map(|segment| (!is_wildcard(segment)).then(|| decoded_segment(segment)))
+    }
+
+    /// How many segments of the request's path are wrong, missing or too many.
+    pub(super) fn segments_apart(&self, request: &RequestView<'_>) -> usize {
+        if self.path.is_none() {
+            return 0;
+        }
+        let mut sent = request.segments();
+        let differs = |wanted: &Option<Cow<'_, str>>| match (wanted, sent.next()) {
+            (None, Some(segment)) => segment.is_empty(),
+            (None, None) => true,
+            (wanted, segment) => *wanted != segment,
+        };
+        self.segments().filter(differs).count() + sent.count()
     }
 }

@@ -1,9 +1,27 @@
-//! Rules that tests set on requests: which requests a rule is for, and the faults that it injects.
+//! Rules that tests set on requests: faults and stubs.
+//!
+//! A [`Rule`] is a [`Matcher`], a `Schedule`, and what then happens. An account and the sandbox each have
+//! a [`Rulebook`], with a list of each [`Kind`], and [`RulesInForce`] picks from the two.
 
+mod book;
+mod conditions;
 mod fault;
-mod fault_rules;
+mod index;
+mod list;
 mod matcher;
+mod nearest;
+mod request;
+mod rule;
+mod schedule;
+mod stub;
+mod template;
 
+pub use self::book::{Fired, Rulebook, RulesInForce, Tallies};
+pub use self::conditions::undot;
 pub use self::fault::{ConnectionFault, Fault, When};
-pub use self::fault_rules::{FaultRules, Fired, Scope, Tally, choose_fault};
-pub use self::matcher::{Matchable, Matcher};
+pub use self::list::RuleList;
+pub use self::matcher::Matcher;
+pub use self::request::RequestView;
+pub use self::rule::{Kind, Rule, RuleId, Scope};
+pub use self::schedule::Tally;
+pub use self::stub::{Stub, StubHead, StubResponse};

@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use tokio::time::timeout;
 
 use super::destination::Destination;
 use super::send::post;
-use crate::contract::{Delivery, DeliveryStatus, Endpoint, Outbox, Provider};
+use crate::contract::{Delivery, DeliveryStatus, Endpoint, Outbox, Provider, SentHeaders};
 use crate::sandbox::account::{Account, AccountState};
 use crate::sandbox::audit::{Evidence, Finding, Rule, hash};
 use crate::sandbox::{Happening, Shared};
@@ -44,27 +45,39 @@ pub struct AttemptReport<'a> {
 }
 
 impl Attempt {
-    pub async fn send(self, account: Arc<Account>) -> FinishedAttempt {
+    pub async fn send(mut self, account: Arc<Account>) -> FinishedAttempt {
         let _turn = account.shared.deliveries.acquire().await;
-        let (webhooks, started) = (&self.provider.webhooks, Instant::now());
-        let secret = match self.endpoint.bad_signature {
-            true => STANDARD.encode(format!("not {}", self.endpoint.secret)),
-            false => self.endpoint.secret.clone(),
-        };
-        // Real time, because the receiver checks the signature's age against its own.
-        let headers = webhooks.signer.sign(&self.delivery, &secret, Time::now().unix_seconds());
-        let answer = match Destination::check(&self.endpoint.url, &account.shared.config.webhook_allow) {
+        let (headers, patience, started) = (self.sign(), self.provider.webhooks.timeout, Instant::now());
+        let answer = match Destination::check(self.endpoint.shown_url(), &account.shared.config.webhook_allow)
+        {
             Ok(destination) => {
-                match tokio::time::timeout(webhooks.timeout, post(&destination, headers, &self.delivery.body))
-                    .await
-                {
+                match timeout(patience, post(&destination, &headers, &self.delivery.body)).await {
                     Ok(answered) => answered.map_err(|error| error.to_string()),
-                    Err(_) => Err(format!("no answer within {} s", webhooks.timeout.as_secs())),
+                    Err(_) => Err(format!("no answer within {} s", patience.as_secs())),
                 }
             }
             Err(rule) => Err(format!("the URL {rule}")),
         };
         FinishedAttempt { attempt: self, answer, duration: started.elapsed() }
+    }
+
+    /// For an inbox: signed as if it were sent.
+    pub fn keep(mut self) -> FinishedAttempt {
+        self.sign();
+        FinishedAttempt { attempt: self, answer: Ok(200), duration: Duration::ZERO }
+    }
+
+    /// Gives the delivery the headers of this attempt, and returns them.
+    fn sign(&mut self) -> SentHeaders {
+        let secret = match self.endpoint.bad_signature {
+            true => STANDARD.encode(format!("not {}", self.endpoint.secret)),
+            false => self.endpoint.secret.clone(),
+        };
+        // Real time, because the receiver checks the signature's age against its own.
+        let signed = self.provider.webhooks.signer.sign(&self.delivery, &secret, Time::now().unix_seconds());
+        let all = std::iter::once(("content-type", "application/json".to_owned())).chain(signed);
+        let headers = Arc::new(all.map(|(name, value)| (name.to_ascii_lowercase(), value)).collect());
+        self.delivery.headers.insert(headers).clone()
     }
 }
 
@@ -90,13 +103,17 @@ impl FinishedAttempt {
                 (Some(_), None) => (DeliveryStatus::DeadLettered, None, None),
             };
         store(&delivery, delivery.next_attempt_at.unwrap_or(due), &mut state.world.outbox);
+        shared.waits.wake(&state.world.name);
 
-        let url = shared.mask.string(delivery.url.split('?').next().unwrap_or_default().as_bytes());
+        let url = delivery.url.as_deref().and_then(|url| url.split('?').next()).unwrap_or("(inbox)");
+        let url = shared.mask.string(url.as_bytes());
         let attempted =
             AttemptReport { delivery: &delivery, url, duration, bad_signature: endpoint.bad_signature };
         shared.config.tell(&state.world.name, Happening::Webhook(&attempted));
-        if endpoint.bad_signature && delivery.status == DeliveryStatus::Succeeded {
-            let Delivery { id, event, url, last_response_status: status, .. } = delivery;
+        if endpoint.bad_signature
+            && delivery.status == DeliveryStatus::Succeeded
+            && let Delivery { id, event, url: Some(url), last_response_status: status, .. } = delivery
+        {
             let message = format!("{url} accepted a {event} event whose signature was wrong.");
             let evidence = Evidence {
                 id: None,
@@ -121,15 +138,16 @@ impl FinishedAttempt {
 
 /// Puts a delivery back in the log. The events that wait behind it are not due before `holds_until`.
 fn store(attempted: &Delivery, holds_until: Time, outbox: &mut Outbox) {
-    let mut from_it_on = outbox.deliveries_mut().skip_while(|one| !(one.in_flight && one.id == attempted.id));
-    from_it_on.next().into_iter().for_each(|logged| *logged = attempted.clone());
+    let Some(at) = outbox.put_back(attempted) else { return };
     let waits_for_it = |one: &&mut Delivery| {
         one.status == DeliveryStatus::Pending
             && one.endpoint == attempted.endpoint
             && one.subject.is_some()
             && one.subject == attempted.subject
     };
-    from_it_on
+    outbox
+        .deliveries_mut()
+        .skip(at + 1)
         .filter(waits_for_it)
         .for_each(|later| later.next_attempt_at = later.next_attempt_at.max(Some(holds_until)));
 }

@@ -11,6 +11,7 @@ use tokio::sync::Notify;
 use tokio::task::{AbortHandle, JoinSet};
 
 use super::attempt::{Attempt, FinishedAttempt};
+use super::fill_inboxes;
 use crate::contract::{DeliveryStatus, Endpoint, Outbox, Providers};
 use crate::sandbox::account::{Account, AccountState};
 use crate::values::time::Time;
@@ -56,7 +57,10 @@ async fn run(account: Arc<Account>, epoch: u64, alarm: Arc<Notify>) {
             if let Some(attempt) = finished.take() {
                 attempt.record(&mut state, now, &account.shared);
             }
-            for attempt in start_due(&mut state.world.outbox, now, &account.shared.config.providers) {
+            fill_inboxes(&mut state, &account.shared);
+            account.weigh(&mut state);
+            let (providers, has_url) = (&account.shared.config.providers, |one: &Endpoint| !one.is_inbox());
+            for attempt in start_due(&mut state.world.outbox, now, providers, has_url) {
                 under_way.spawn(attempt.send(account.clone()));
             }
             time_to_next(&state, now)
@@ -69,15 +73,25 @@ async fn run(account: Arc<Account>, epoch: u64, alarm: Arc<Notify>) {
     }
 }
 
-/// Marks the next due delivery of each idle endpoint as in flight.
-fn start_due(outbox: &mut Outbox, now: Time, providers: &Providers) -> Vec<Attempt> {
+/// Marks the next due delivery of each idle endpoint that `is_wanted` as in flight.
+pub fn start_due(
+    outbox: &mut Outbox,
+    now: Time,
+    providers: &Providers,
+    is_wanted: impl Fn(&Endpoint) -> bool,
+) -> Vec<Attempt> {
     let is_busy = |endpoint: &&Endpoint| {
         outbox.deliveries().iter().any(|one| one.in_flight && one.endpoint == endpoint.id)
     };
-    let idle: Vec<Endpoint> =
-        outbox.endpoints.iter().filter(|endpoint| !is_busy(endpoint)).cloned().collect();
+    let idle: Vec<Endpoint> = outbox
+        .endpoints
+        .iter()
+        .filter(|endpoint| is_wanted(endpoint) && !is_busy(endpoint))
+        .cloned()
+        .collect();
     let real_now = Instant::now();
     let start = |endpoint: Endpoint| {
+        let provider = providers.named(&endpoint.provider).ok()?.clone();
         let mut waiting = outbox
             .deliveries_mut()
             .filter(|one| one.status == DeliveryStatus::Pending && one.endpoint == endpoint.id);
@@ -90,11 +104,7 @@ fn start_due(outbox: &mut Outbox, now: Time, providers: &Providers) -> Vec<Attem
                 && (one.attempts == 0 || one.next_attempt_at.is_none_or(|at| at <= now))
         })?;
         (delivery.in_flight, delivery.held_until) = (true, None);
-        Some(Attempt {
-            provider: providers.named(&endpoint.provider).ok()?.clone(),
-            delivery: delivery.clone(),
-            endpoint,
-        })
+        Some(Attempt { provider, delivery: delivery.clone(), endpoint })
     };
     idle.into_iter().filter_map(start).collect()
 }

@@ -4,6 +4,7 @@ mod attempt;
 mod certificate;
 mod courier;
 mod destination;
+mod inbox;
 mod send;
 mod trust;
 
@@ -13,6 +14,7 @@ pub use self::attempt::AttemptReport;
 pub(super) use self::courier::Courier;
 use self::destination::Destination;
 pub use self::destination::loopback_addresses;
+pub(super) use self::inbox::fill_inboxes;
 pub use self::trust::tls_provider;
 use super::world::World;
 use super::{Config, Engine};
@@ -25,8 +27,9 @@ use crate::values::violation::Violation;
 pub fn register(world: &mut World, fields: &Json, config: &Config) -> Result<Endpoint, Violation> {
     let provider = config.providers.named(fields.text("provider").unwrap_or_default());
     let provider = provider.map_err(|rule| Violation::new("/provider", rule))?;
-    let url = fields.text("url").unwrap_or_default();
-    Destination::check(url, &config.webhook_allow).map_err(|rule| Violation::new("/url", rule))?;
+    if let Some(url) = fields.text("url") {
+        Destination::check(url, &config.webhook_allow).map_err(|rule| Violation::new("/url", rule))?;
+    }
     if let Some(secret) = fields.text("secret") {
         provider.webhooks.signer.check_secret(secret).map_err(|rule| Violation::new("/secret", rule))?;
     }
@@ -46,7 +49,7 @@ pub fn register(world: &mut World, fields: &Json, config: &Config) -> Result<End
         id: id.unwrap_or_default(),
         provider: provider.name.clone(),
         mode: Mode::named(fields.text("mode")),
-        url: url.to_owned(),
+        url: given("url"),
         secret: given("secret").unwrap_or_else(|| provider.webhooks.signer.new_secret(world.ids.draw())),
         duplicate: fields.flag("duplicate"),
         out_of_order: fields.flag("out_of_order"),

@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 use bytes::Bytes;
 use http_body_util::Full;
 use hyper::Request;
-use hyper::header::{CONNECTION, CONTENT_TYPE, HOST, USER_AGENT};
+use hyper::header::{CONNECTION, HOST, USER_AGENT};
 use hyper_util::rt::TokioIo;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use tokio::io::{AsyncRead, AsyncWrite};
@@ -14,24 +14,20 @@ use tokio::net::TcpStream;
 
 use super::destination::Destination;
 use super::trust;
+use crate::contract::SentHeaders;
 
 type SendError = Box<dyn Error + Send + Sync>;
 
 /// Returns the receiver's status. Its body is not read.
-pub async fn post(
-    destination: &Destination,
-    headers: Vec<(&str, String)>,
-    body: &str,
-) -> Result<u16, SendError> {
+pub async fn post(destination: &Destination, headers: &SentHeaders, body: &str) -> Result<u16, SendError> {
     // A URL may go straight from its host to its query, but a request may not.
     let query = destination.uri.query().map_or_else(String::new, |query| format!("?{query}"));
     let path = format!("{}{query}", destination.uri.path());
     let mut request = Request::post(utf8_percent_encode(&path, CONTROLS).to_string())
         .header(HOST, destination.uri.authority().map_or("", |authority| authority.as_str()))
         .header(USER_AGENT, concat!("paydouble/", env!("CARGO_PKG_VERSION")))
-        .header(CONNECTION, "close")
-        .header(CONTENT_TYPE, "application/json");
-    for (name, value) in headers {
+        .header(CONNECTION, "close");
+    for (name, value) in headers.iter() {
         request = request.header(name, value);
     }
     let request = request.body(Full::new(Bytes::copy_from_slice(body.as_bytes())))?;

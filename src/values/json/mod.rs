@@ -187,6 +187,14 @@ impl Json<'_> {
     }
 }
 
+/// A decimal without the zeros at its end, so that `1.50` compares equal to `1.5`. Other text is left alone.
+pub fn plain_digits(text: &str) -> &str {
+    let is_decimal = text.ends_with('0')
+        && text.contains('.')
+        && text.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte));
+    if is_decimal { text.trim_end_matches('0').trim_end_matches('.') } else { text }
+}
+
 /// The 64-bit number that is nearest to `digits`.
 pub fn rounded(digits: &str) -> Number {
     let largest = if digits.starts_with('-') { f64::MIN } else { f64::MAX };

@@ -11,7 +11,7 @@ use super::{Json, string_length};
 /// JSON kept as compact text, such as a record's metadata. It is copied straight into replies.
 ///
 /// It and [`Json`] can be written only by this module: put them in a struct, never in `json!`.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct RawJson(Box<str>);
 
 impl RawJson {

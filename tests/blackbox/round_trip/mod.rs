@@ -22,10 +22,15 @@ accounts:
 ";
 
 /// A reply, less the request ids: they are not saved, so that a read changes no snapshot.
-fn comparable(reply: &Reply) -> (u16, String, [Option<&str>; 3]) {
+fn comparable(reply: &Reply) -> (u16, String, [Option<&str>; 5]) {
     let ids = [reply.header("x-request-id"), reply.json["correlationId"].as_str()];
     let body = ids.into_iter().flatten().fold(reply.text.clone(), |body, id| body.replace(id, ""));
-    (reply.status, body, ["sandbox-replayed", "sandbox-fault", "sandbox-why"].map(|name| reply.header(name)))
+    (
+        reply.status,
+        body,
+        ["sandbox-replayed", "sandbox-fault", "sandbox-why", "sandbox-stub", "x-note"]
+            .map(|name| reply.header(name)),
+    )
 }
 
 #[test]

@@ -6,7 +6,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use crate::support::*;
 
 /// How many kinds of step [`Traffic::next`] has.
-pub const KINDS: usize = 26;
+pub const KINDS: usize = 30;
 
 const ACCOUNTS: [&str; 9] = [
     "alice",
@@ -117,7 +117,7 @@ impl Traffic {
         let link = reply.json["url"].as_str().and_then(|url| url.strip_prefix("http://localhost"));
         self.made
             .extend(link.or(reply.json["id"].as_str()).map(|id| (step.kind, step.account, id.to_owned())));
-        self.writes.extend((step.key.is_some() && step.kind < 17).then(|| step.clone()));
+        self.writes.extend((step.key.is_some() && (step.kind < 17 || step.kind == 26)).then(|| step.clone()));
         if (step.method, step.path.as_str()) == ("GET", "/state") {
             self.saved[usize::from(step.client == "control")].push(reply.text.clone());
         }
@@ -141,8 +141,11 @@ impl Traffic {
         let mut personal = individual()["personalInformation"].take();
         personal["taxIdentificationNumber"] = dice.choice(["078051120", "078051121", text]).into();
         let review = json!({"status": dice.choice(["pending", "approved", "rejected"]), "reason": text});
-        let rule = json!({"status": 503, "times": dice.u8(1..3), "probability": dice.choice([0.5, 1.0]), "when": dice.choice(["before", "after_commit"])});
+        let rule = json!({"status": 503, "race": dice.u8(..4) == 0, "times": dice.u8(1..3), "probability": dice.choice([0.5, 1.0]), "when": dice.choice(["before", "after_commit"])});
         let scope = dice.choice(["account", "account", "control"]).unwrap();
+        let per = if scope == "control" && dice.bool() { "sandbox" } else { "account" };
+        let response = json!({"headers": {"X-Note": "{{body.note}}"}, "json": {"id": "{{uuid}}", "n": ["{{body.n}}", NUMBERS]}});
+        let stub = json!({"path": "/quotes", "body": if dice.bool() { json!({"note": text}) } else { json!({}) }, "times": dice.u8(1..4), "per": per, "response": response});
 
         let (client, method, path, body) = match kind {
             1 => (dice.choice(["0gate", "0gate", "live"]).unwrap(), "POST", "/v1/customers", json!({"email": email, "last_name": text, "metadata": metadata})),
@@ -170,6 +173,11 @@ impl Traffic {
             22 => ("account", "PUT", "/state", json!({"keys": dice.bool().then(|| [format!("sk_test_{}", dice.choice(ACCOUNTS).unwrap())])})),
             23 => ("daya", "GET", dice.choice(["/health", "/v1/customers"]).unwrap(), none),
             24 => ("omise", "GET", dice.choice(["/customers", "/events", "/account"]).unwrap(), none),
+            25 if dice.u8(..4) == 0 => (scope, "DELETE", dice.choice(["/stubs", "/stubs/stub_1", "/stubs/global_stub_2"]).unwrap(), none),
+            25 => (scope, "POST", "/stubs", stub),
+            26 => (dice.choice(["live", "omise", "root"]).unwrap(), "POST", "/quotes", json!({"note": text, "n": metadata})),
+            27 => ("account", "POST", "/state", json!({"daya": {"customers": [{"email": email}]}, "stubs": [stub]})),
+            28 => ("account", "POST", "/webhooks", json!({"provider": dice.choice(["0gate", "omise"])})),
             _ if dice.bool() => ("spherepay", "GET", "/v2/customer?type=individual", none),
             _ => ("0gate", "GET", dice.choice(["/v1/customers", "/v1/gate_sessions"]).unwrap(), none),
         };

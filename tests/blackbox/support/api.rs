@@ -175,6 +175,12 @@ impl Api {
         self.list(path).as_array().unwrap().len()
     }
 
+    /// Adds a stub, through a control client, and returns its id.
+    #[track_caller]
+    pub fn stub(&self, stub: Value) -> String {
+        self.post("/stubs", stub).id()
+    }
+
     /// Moves a clock, through a control client.
     pub fn advance(&self, seconds: u64) {
         self.post("/clock", json!({"advance_seconds": seconds})).is(200);

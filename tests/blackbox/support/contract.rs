@@ -39,8 +39,9 @@ pub fn check(method: &str, target: &str, reply: &Reply) {
     else {
         return;
     };
-    // A key that has strayed is refused in its own provider's envelope.
-    if reply.text.contains("That path leads to")
+    // A stub answers what it likes, and a key that has strayed is refused in its own provider's envelope.
+    if reply.header("sandbox-stub").is_some()
+        || reply.text.contains("That path leads to")
         || path.starts_with("/_sandbox") && reply.text.contains("does not serve")
     {
         return;

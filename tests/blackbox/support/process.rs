@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 use std::net::SocketAddr;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
 
 use super::Host;
 
@@ -57,11 +57,20 @@ impl Process {
         process.finish()
     }
 
+    /// For reading the log while the process runs.
+    pub fn stderr(&mut self) -> ChildStderr {
+        self.child.stderr.take().unwrap()
+    }
+
     /// Closes stdin, and returns the exit code, the rest of stdout, and stderr.
     pub fn finish(mut self) -> (i32, String, String) {
         drop(self.child.stdin.take());
         let (mut stdout, mut stderr) = (String::new(), String::new());
-        self.child.stderr.take().unwrap().read_to_string(&mut stderr).unwrap();
+        self.child
+            .stderr
+            .take()
+            .into_iter()
+            .for_each(|mut pipe| _ = pipe.read_to_string(&mut stderr).unwrap());
         self.stdout.read_to_string(&mut stdout).unwrap();
         (self.child.wait().unwrap().code().unwrap(), stdout, stderr)
     }

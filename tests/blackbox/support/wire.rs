@@ -66,6 +66,11 @@ impl Reply {
         self.headers.iter().find(|(sent, _)| sent == name).map(|(_, value)| value.as_str())
     }
 
+    #[track_caller]
+    pub fn why(&self) -> &str {
+        self.header("sandbox-why").unwrap_or_else(|| panic!("no Sandbox-Why with {}", self.text))
+    }
+
     /// The body, once the status has been checked.
     #[track_caller]
     pub fn is(&self, status: u16) -> Value {

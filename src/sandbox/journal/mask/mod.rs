@@ -30,7 +30,9 @@ const WEBHOOK_SECRET: &str = "whsec_";
 
 /// Replaces secrets with `***`. A sandbox has one, which knows what all its providers have declared.
 pub struct Mask {
-    pub names: SecretNames,
+    /// Every field that holds a secret, and those of them that are hidden: fewer, with `--unmask`.
+    pub secrets: SecretNames,
+    names: SecretNames,
     uploads: Vec<String>,
     /// The headers, besides `Authorization`, in which a provider takes its key.
     key_headers: Vec<String>,
@@ -54,7 +56,7 @@ impl From<Range<usize>> for Secret {
 }
 
 impl Mask {
-    pub fn new(providers: &Providers) -> Mask {
+    pub fn new(providers: &Providers, unmask: bool) -> Mask {
         let declared = || providers.iter().map(|provider| &provider.secrets);
         let fields: Vec<&str> = declared().flat_map(|secrets| &secrets.fields).map(String::as_str).collect();
         let uploads =
@@ -71,7 +73,8 @@ impl Mask {
             Scheme::Bearer | Scheme::Basic => None,
         });
         Mask {
-            names: SecretNames::new(&fields),
+            secrets: SecretNames::new(&fields),
+            names: if unmask { SecretNames::guarded() } else { SecretNames::new(&fields) },
             uploads: uploads.map(str::to_owned).collect(),
             key_headers: key_headers.collect(),
             prefix_initials: prefixes.clone().filter_map(|prefix| prefix.bytes().next()).collect(),
@@ -88,12 +91,7 @@ impl Mask {
         ) {
             return out.extend_from_slice(value);
         }
-        let credential = matches!(name, "authorization" | "proxy-authorization" | "cookie")
-            || name.ends_with("-token")
-            || name.ends_with("-key") && !name.ends_with("idempotency-key")
-            || self.key_headers.iter().any(|header| header == name)
-            || self.names.contains(name.as_bytes());
-        if !credential {
+        if !self.is_credential(name) {
             // Most idempotency keys are UUIDs, whose many runs of digits are slow to rule out.
             let is_harmless = is_uuid(value);
             return if is_harmless { out.extend_from_slice(value) } else { self.text(value, out) };
@@ -103,6 +101,19 @@ impl Mask {
         let tail = self.providers.split_key(key).map_or(key, |(tail, _)| tail);
         out.extend_from_slice(&value.as_bytes()[..value.len() - tail.len()]);
         out.extend_from_slice(HIDDEN.as_bytes());
+    }
+
+    /// Whether a header, named in lower case, holds a secret.
+    pub fn is_credential(&self, name: &str) -> bool {
+        matches!(name, "authorization" | "proxy-authorization" | "cookie")
+            || name.ends_with("-token")
+            || name.ends_with("-key") && !name.ends_with("idempotency-key")
+            || self.key_headers.iter().any(|header| header == name)
+            || self.hides_field(name)
+    }
+
+    pub fn hides_field(&self, name: &str) -> bool {
+        self.names.contains(name.as_bytes())
     }
 
     pub fn string(&self, input: &[u8]) -> String {
@@ -206,7 +217,7 @@ mod tests {
     use super::*;
 
     static MASK: std::sync::LazyLock<Mask> =
-        std::sync::LazyLock::new(|| Mask::new(&crate::providers::built_in()));
+        std::sync::LazyLock::new(|| Mask::new(&crate::providers::built_in(), false));
 
     #[test]
     fn secrets_go_and_the_rest_stays() {
