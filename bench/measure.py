@@ -149,6 +149,28 @@ def scale(scratch: Path) -> None:
             row(kind, f"{few:.1f} µs", f"{many:.1f} µs", f"{many / few:.2f}")
 
 
+def stubs(_: Path) -> None:
+    """Each round loads a sandbox without stubs and one with 1,000 that do not match, so that drift cancels."""
+    table("1,000 stubs that differ from a create in", "CPU without them", "CPU with them", "Creates/s with ÷ without")
+    create = {"provider": "0gate", "method": "POST", "path": "/v1/customers"}
+    kinds: list[tuple[str, Callable[[int], dict[str, object]]]] = [
+        ("Their paths", lambda n: {**create, "path": f"/v1/things{n}/{{id}}"}),
+        ("A header", lambda n: {**create, "headers": {"X-Tenant": f"tenant{n}"}}),
+        ("One of two values in the body", lambda n: {**create, "body": {"country_code": "GB", "email": f"{n}@a.test"}}),
+    ]
+    for name, matcher in kinds:
+        with serving(QUIET) as plain, serving(QUIET) as stubbed:
+            for n in range(1_000):
+                place = "/_sandbox/stubs" if n % 2 else "/_sandbox/accounts/bench/stubs"
+                stubbed.call("POST", place, json.dumps({**matcher(n), "response": {"status": 500}}))
+            without, with_them = creates_in_turn([plain, stubbed])
+        row(name, *(f"{middle(one).cpu_us:.1f} µs" for one in (without, with_them)), ratio(with_them, without, ".2f"))
+
+
+def creates_in_turn(servers: list[Server]) -> list[list[Load]]:
+    return calm_rounds(lambda first: [server.load("create", first) for server in servers])[0]
+
+
 def loading(scratch: Path) -> None:
     table("Fixture", "10,000 customers", "100,000 customers", "Ratio")
     for syntax in ("json", "yaml"):
@@ -201,7 +223,7 @@ def parts(_: Path) -> None:
 
 
 def main() -> None:
-    sections: list[Callable[[Path], None]] = [field, workloads, scale, loading, memory, peaks, parts]
+    sections: list[Callable[[Path], None]] = [field, workloads, scale, stubs, loading, memory, peaks, parts]
     names = [section.__name__ for section in sections]
     if set(sys.argv[1:]) - set(names):
         sys.exit(f"the sections are {', '.join(names)}")

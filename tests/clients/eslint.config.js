@@ -7,4 +7,6 @@ export default [
   { files: ["src/**"], languageOptions: { globals: globals.browser } },
   // The browser test has functions that run in the page.
   { files: ["tests/**", "examples/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { files: ["kits/**/*.js"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
+  { files: ["examples/jest/**"], languageOptions: { globals: globals.jest } },
 ];

@@ -1,0 +1,1 @@
+export { SandboxError, WaitError, start, withAccount } from "./index.js";

@@ -1,0 +1,18 @@
+"use strict";
+
+class SandboxError extends Error {
+  name = "SandboxError";
+
+  /** @param {string} message @param {number} [status] @param {string} [code] */
+  constructor(message, status, code) {
+    super(message);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+class WaitError extends Error {
+  name = "WaitError";
+}
+
+module.exports = { SandboxError, WaitError };
