@@ -51,15 +51,18 @@ fn the_recipes_do_what_they_show() {
 }
 
 #[test]
-fn the_example_fixture_loads() {
-    let yaml = include_str!("../../docs/fixtures.md")
-        .split("```yaml\n")
-        .nth(1)
-        .unwrap()
-        .split("```")
-        .next()
-        .unwrap();
-    assert_eq!(load("example.yaml", yaml).unwrap().daya("anyone").count("/v1/customers"), 1);
+fn the_page_on_stubs_does_what_it_shows() {
+    run_page(include_str!("../../docs/stubs.md"));
+}
+
+#[test]
+fn the_example_fixtures_load() {
+    let load_from = |page: &str| {
+        let yaml = page.split("```yaml\n").nth(1).unwrap().split("```").next().unwrap();
+        load("example.yaml", yaml).unwrap()
+    };
+    assert_eq!(load_from(include_str!("../../docs/fixtures.md")).daya("anyone").count("/v1/customers"), 1);
+    assert_eq!(load_from(include_str!("../../docs/stubs.md")).gate("anyone").get("/v1/quotes/q1").id(), "q1");
 }
 
 #[test]
