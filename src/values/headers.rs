@@ -1,5 +1,7 @@
 //! Reading the head of a request, and declaring a provider's own headers.
 
+use std::borrow::Cow;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use hyper::Method;
@@ -15,6 +17,11 @@ pub fn find<'a>(headers: &'a HeaderMap, name: &HeaderName) -> Option<&'a HeaderV
 /// A header's first value, when it is UTF-8.
 pub fn text<'a>(headers: &'a HeaderMap, name: &HeaderName) -> Option<&'a str> {
     std::str::from_utf8(find(headers, name)?.as_bytes()).ok()
+}
+
+/// A value as text, with a mark in place of what is not UTF-8.
+pub fn lossy_text(value: &HeaderValue) -> Cow<'_, str> {
+    str::from_utf8(value.as_bytes()).map_or_else(|_| String::from_utf8_lossy(value.as_bytes()), Cow::from)
 }
 
 /// The host that a request was sent to. HTTP/2 has it in the target instead of a header.

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use hyper::http::request::Parts;
 
 use super::Route;
-use crate::contract::{Idempotency, Mode, Operation, Provider};
+use crate::contract::{Encoding, Idempotency, Mode, Operation, Provider};
 use crate::limits::IDEMPOTENCY_KEY_CHARS;
 use crate::sandbox::replay::{self, fingerprint, safe_fingerprint};
 use crate::sandbox::rules::RequestView;
@@ -24,6 +24,8 @@ pub struct Invocation<'a> {
     pub idempotency_key: IdempotencyKey,
     pub request: RequestView<'a>,
     input: OnceLock<Result<Json<'a>, String>>,
+    /// Whether the input is just the body as rules see it, which is then decoded once for both.
+    is_body_the_input: bool,
 }
 
 /// What a request's idempotency key comes to.
@@ -59,7 +61,18 @@ impl<'a> Invocation<'a> {
             Some(provider) => IdempotencyKey::new(provider, operation, idempotency_key, mode),
             None => IdempotencyKey::Unused,
         };
-        Invocation { provider, operation, idempotency_key, request, input: OnceLock::new() }
+        let is_body_the_input =
+            operation.input.as_ref().is_some_and(|input| input.encoding == Encoding::Json)
+                && payload.is_json()
+                && !payload.body.trim_ascii().is_empty();
+        Invocation {
+            provider,
+            operation,
+            idempotency_key,
+            request,
+            input: OnceLock::new(),
+            is_body_the_input,
+        }
     }
 
     /// The provider whose handler this is for, unless the route is not served.
@@ -70,6 +83,9 @@ impl<'a> Invocation<'a> {
     /// A decoding error waits here for its turn: some of a provider's checks come before it.
     pub fn input(&self) -> &Result<Json<'a>, String> {
         let request = &self.request;
+        if self.is_body_the_input {
+            return request.body();
+        }
         self.input.get_or_init(|| match (self.served_by(), &self.operation.input) {
             (Some(provider), Some(expected)) => expected.decode(&request.payload, &provider.schemas),
             (Some(_), None) => Ok(Json::Null),
@@ -84,7 +100,7 @@ impl<'a> Invocation<'a> {
 
     /// The input, if anything has needed it so far.
     pub fn decoded(&self) -> Option<&Result<Json<'a>, String>> {
-        self.input.get()
+        if self.is_body_the_input { self.request.decoded_body() } else { self.input.get() }
     }
 
     /// The same for two requests that mean the same.

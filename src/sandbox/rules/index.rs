@@ -5,13 +5,14 @@
 //! search follows only the branches whose fact the request has. Facts say less than a matcher does,
 //! so what is found must still be matched.
 
-use std::cell::OnceCell;
 use std::hash::{BuildHasher, Hash};
+use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
 use super::conditions::{Part, spelling};
 use super::{Matcher, RequestView};
+use crate::values::headers::lossy_text;
 use crate::values::json::Json;
 
 type Fact = u64;
@@ -31,11 +32,9 @@ enum Source {
     Part(Part),
 }
 
-/// The facts of one request, from each source when they are first needed.
-struct Facts<'r, 'a> {
-    request: &'r RequestView<'a>,
-    known: [OnceCell<Vec<Fact>>; 4],
-}
+/// The facts of one request, from each source when they are first needed. Every list of rules shares them.
+#[derive(Default)]
+pub struct Facts([OnceLock<Vec<Fact>>; 4]);
 
 impl Source {
     const ALL: [Source; 4] =
@@ -68,20 +67,23 @@ impl RuleIndex {
     /// In order.
     pub fn candidates(&self, request: &RequestView<'_>) -> Vec<usize> {
         let mut found = Vec::new();
-        self.search(&Facts { request, known: Default::default() }, &mut found);
+        self.search(request, &mut found);
         found.sort_unstable();
         found
     }
 
-    fn search(&self, facts: &Facts<'_, '_>, found: &mut Vec<usize>) {
+    fn search(&self, request: &RequestView<'_>, found: &mut Vec<usize>) {
         found.extend(&self.rules);
         for source in Source::ALL {
             let branches = &self.branches[source.place()];
             if branches.is_empty() {
                 continue;
             }
-            let known = facts.known[source.place()].get_or_init(|| present(facts.request, source));
-            known.iter().filter_map(|fact| branches.get(fact)).for_each(|branch| branch.search(facts, found));
+            let known = request.decoded.facts.0[source.place()].get_or_init(|| present(request, source));
+            known
+                .iter()
+                .filter_map(|fact| branches.get(fact))
+                .for_each(|branch| branch.search(request, found));
         }
     }
 }
@@ -117,7 +119,7 @@ fn present(request: &RequestView<'_>, source: Source) -> Vec<Fact> {
     match source {
         Source::Route => {
             facts.extend(request.provider.map(|provider| fact(("provider", provider.name.as_str()))));
-            facts.push(fact(("method", &*request.method.to_ascii_uppercase())));
+            facts.push(fact(("method", request.method)));
             facts.extend(request.operation.map(|operation| fact(("operation", operation.id.as_str()))));
             facts.push(fact(request.path.matches('/').count()));
             facts.extend(request.segments().enumerate().map(|(at, segment)| fact((at, &*segment))));
@@ -125,11 +127,7 @@ fn present(request: &RequestView<'_>, source: Source) -> Vec<Fact> {
         Source::Part(Part::Query) => add_values("", request.query(), &mut facts),
         Source::Part(Part::Headers) => {
             for (name, value) in request.headers {
-                add_values(
-                    name.as_str(),
-                    &Json::String(String::from_utf8_lossy(value.as_bytes())),
-                    &mut facts,
-                );
+                add_values(name.as_str(), &Json::String(lossy_text(value)), &mut facts);
             }
         }
         Source::Part(Part::Body) => request.body().iter().for_each(|body| add_values("", body, &mut facts)),
@@ -148,7 +146,11 @@ fn add_values(name: &str, value: &Json, facts: &mut Vec<Fact>) {
 
 /// A condition may name a list's item by its index, and the request's item has no name.
 fn unless_index<'n>(name: &'n str, outer: &'n str) -> &'n str {
-    if name.parse::<usize>().is_ok() { outer } else { name }
+    if name.ends_with(|last: char| last.is_ascii_digit()) && name.parse::<usize>().is_ok() {
+        outer
+    } else {
+        name
+    }
 }
 
 #[cfg(test)]

@@ -80,7 +80,7 @@ impl Matcher {
     pub fn matches_route(&self, request: &RequestView<'_>) -> bool {
         let operation = request.operation.map(|operation| operation.id.as_str());
         self.provider.as_deref().is_none_or(|name| request.provider.is_some_and(|its| its.name == name))
-            && self.method.as_deref().is_none_or(|method| method.eq_ignore_ascii_case(request.method))
+            && self.method.as_deref().is_none_or(|method| method == request.method)
             && self.operation.as_deref().is_none_or(|id| operation == Some(id))
             && self.segments_apart(request) == 0
     }

@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 
 use hyper::HeaderMap;
 
+use super::index::Facts;
 use crate::contract::{Operation, Provider};
 use crate::values::form;
+use crate::values::headers::lossy_text;
 use crate::values::json::Json;
 use crate::values::path::decoded_segments;
 use crate::values::payload::Payload;
@@ -29,6 +31,7 @@ pub struct RequestView<'a> {
 pub struct Decoded<'a> {
     query: OnceLock<Json<'a>>,
     body: OnceLock<Result<Json<'a>, String>>,
+    pub(super) facts: Facts,
 }
 
 impl<'a> RequestView<'a> {
@@ -46,11 +49,15 @@ impl<'a> RequestView<'a> {
         self.decoded.body.get_or_init(|| self.payload.any_body())
     }
 
+    /// The body, if anything has needed it so far.
+    pub fn decoded_body(&self) -> Option<&Result<Json<'a>, String>> {
+        self.decoded.body.get()
+    }
+
     /// A header's value, or a list if it was sent more than once.
     pub fn header(&self, name: &str) -> Option<Json<'a>> {
         let values = self.headers.get_all(name).into_iter();
-        let mut values: Vec<Json<'a>> =
-            values.map(|value| Json::String(String::from_utf8_lossy(value.as_bytes()))).collect();
+        let mut values: Vec<Json<'a>> = values.map(|value| Json::String(lossy_text(value))).collect();
         if values.len() > 1 { Some(Json::Array(values)) } else { values.pop() }
     }
 }
