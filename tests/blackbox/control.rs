@@ -96,5 +96,5 @@ fn the_console_is_served_under_a_strict_policy_and_the_root_links_to_it() {
     for asset in page.text.split('"').filter(|part| part.starts_with("/_sandbox/")) {
         assert!(!sandbox.root().get(asset).text.is_empty(), "{asset}");
     }
-    assert_mentions(&sandbox.root().with("Accept", "text/html").get("/").text, &[r#"href="/_sandbox/""#]);
+    assert_mentions(&sandbox.root().with("Accept", "text/html").get("/").text, &[r#"href="_sandbox/""#]);
 }
