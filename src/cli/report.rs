@@ -59,12 +59,12 @@ impl<'a> Report<'a> {
     }
 
     fn lacks_traffic(&self) -> bool {
-        self.requires_traffic && self.summary.requests == 0
+        self.requires_traffic && !self.summary.has_provider_request
     }
 
     pub fn text(&self) -> String {
         match self.summary.requests {
-            0 if self.requires_traffic => format!("{}\nerror: {NO_TRAFFIC}", self.summary.text()),
+            _ if self.lacks_traffic() => format!("{}\nerror: {NO_TRAFFIC}", self.summary.text()),
             0 if self.findings.data.is_empty() => self.summary.text(),
             _ => format!("{}\n{}", self.summary.text(), self.audit()),
         }

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use super::args::{FailOn, Run};
-use super::child::{self, Job};
+use super::child::{self, Job, Terminal};
 use super::log::Log;
 use super::report::{Report, ReportFile};
 use super::summary::Traffic;
@@ -25,6 +25,7 @@ pub fn run(args: Run) -> Finished {
     let (server, log) = serve::start(options, format, watches)?;
 
     let stop = args.stay.then(child::listen_for_stop).transpose()?;
+    let terminal = Terminal::remember();
     let code = child::supervise(&Job::new(&args.command, &server)?)?;
     std::thread::sleep(SETTLE);
     log.iter().for_each(Log::flush);
@@ -48,12 +49,13 @@ pub fn run(args: Run) -> Finished {
             Ok(code.into())
         }
     };
-    // A run that has been told to stop does not stay.
-    if let Some(mut stop) = stop.filter(|_| finished.is_ok())
+    // A run does not stay if it has been told to stop, or if its command could not be started.
+    if let Some(mut stop) = stop.filter(|_| finished.is_ok() && !matches!(code, 126 | 127))
         && !stop.has_come()
     {
         let url = engine.config().public_url.as_ref().unwrap_or(&server.url);
-        warn(&format!("paydouble: still serving until Ctrl-C; the console is at {url}/_sandbox/"));
+        let end = terminal.restore();
+        warn(&format!("paydouble: still serving until {end}; the console is at {url}/_sandbox/"));
         stop.wait();
         log.iter().for_each(Log::flush);
     }

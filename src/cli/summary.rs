@@ -27,6 +27,8 @@ pub struct Traffic(Arc<Mutex<Counts>>);
 #[derive(Default)]
 struct Counts {
     requests: usize,
+    /// Those of the requests that were for no provider.
+    strays: usize,
     successes: usize,
     unserved: OrderedMap<UnservedRoute, usize>,
     failed: OrderedMap<FailedWebhook, usize>,
@@ -39,6 +41,8 @@ struct Counts {
 #[derive(Serialize)]
 pub struct Summary {
     pub requests: usize,
+    #[serde(skip)]
+    pub has_provider_request: bool,
     #[serde(skip)]
     successes: usize,
     unserved: Vec<Counted<UnservedRoute>>,
@@ -89,10 +93,11 @@ impl Traffic {
 
     pub fn summary(&self, engine: &Engine) -> Summary {
         let (waiting, unsent_webhooks) = (engine.requests_under_way(), engine.unsent_webhooks());
-        let Counts { requests, successes, unserved, failed, refused, .. } =
+        let Counts { requests, strays, successes, unserved, failed, refused, .. } =
             std::mem::take(&mut *self.0.lock());
         Summary {
             requests: requests + waiting,
+            has_provider_request: requests + waiting > strays,
             successes,
             unserved: counted(unserved),
             failed_webhooks: counted(failed),
@@ -109,6 +114,7 @@ impl Counts {
             return;
         }
         self.requests += 1;
+        self.strays += usize::from(entry.provider.is_none());
         self.successes += usize::from(entry.status().is_some_and(|status| status < 400));
         if entry.unserved {
             let provider = entry.provider.as_ref().map(|provider| provider.name.clone());

@@ -1,8 +1,11 @@
 //! The audit's findings.
 
+use serde::Serialize;
+
 use super::response::ok;
 use super::route::{ControlRoute, Mount};
-use super::{ControlRequest, ControlResult};
+use super::{ControlRequest, ControlResult, Notes};
+use crate::sandbox::audit::Findings;
 
 pub fn routes() -> Vec<ControlRoute> {
     vec![
@@ -11,9 +14,17 @@ pub fn routes() -> Vec<ControlRoute> {
     ]
 }
 
+#[derive(Serialize)]
+struct Page {
+    #[serde(flatten)]
+    findings: Findings,
+    #[serde(flatten)]
+    notes: Notes,
+}
+
 fn show(request: &ControlRequest<'_>) -> ControlResult {
     match &request.account {
-        Some(account) => ok(&account.findings()),
+        Some(account) => ok(&Page { findings: account.findings(), notes: request.notes() }),
         None => ok(&request.engine.findings()),
     }
 }

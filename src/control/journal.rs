@@ -58,7 +58,7 @@ fn count(request: &ControlRequest<'_>) -> ControlResult<usize> {
 
 fn search(request: &ControlRequest<'_>) -> ControlResult<Found> {
     let (query, mask) = (&request.input, request.engine.mask());
-    let matcher = Matcher::from_json(query, request.engine.providers())?;
+    let matcher = Matcher::of_query(query, request.engine.providers())?;
     let is_candidate = |entry: &&Entry| {
         query.count("status").is_none_or(|status| entry.status().map(usize::from) == Some(status))
             && query.text("request_id").is_none_or(|id| entry.request_id().as_deref() == Some(id))

@@ -25,7 +25,7 @@ pub fn routes() -> Vec<ControlRoute> {
 fn show(request: &ControlRequest<'_>) -> ControlResult {
     let providers = request.engine.providers();
     let name = request.params.get("document").and_then(|file| file.strip_suffix(".json")).unwrap_or_default();
-    let document = match providers.named(name) {
+    let mut document = match providers.named(name) {
         Ok(provider) => for_provider(provider),
         Err(_) if name == "sandbox" => for_control(&request.control.routes),
         Err(_) => {
@@ -34,6 +34,10 @@ fn show(request: &ControlRequest<'_>) -> ControlResult {
             return Err(ControlError::not_found(format!("the document must be {files}")));
         }
     };
+    if let Some(public) = &request.engine.config().public_url {
+        let url = &mut document["servers"][0]["url"];
+        *url = format!("{public}{}", url.as_str().unwrap_or_default()).into();
+    }
     Ok(json::render_indented(&document).into())
 }
 

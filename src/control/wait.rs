@@ -10,8 +10,10 @@ use tokio::time::{Instant, sleep_until, timeout_at};
 use super::route::Counter;
 use super::{Control, ControlRequest, ControlResult, Matched};
 
-/// The least time between two looks. Under heavy traffic it is as long as the last look took, if that is more.
-const PAUSE: Duration = Duration::from_millis(2);
+/// The least and the most time between two looks.
+const PAUSE: (Duration, Duration) = (Duration::from_millis(2), Duration::from_millis(500));
+/// Within those bounds, all waits together spend one part in so many of their time looking.
+const THRIFT: u32 = 10;
 
 /// How a wait has ended.
 #[derive(Clone, Copy, Serialize)]
@@ -46,7 +48,8 @@ impl Control {
             if started >= deadline {
                 return Some(Waited::Timeout);
             }
-            let next_look = Instant::now() + PAUSE.max(started.elapsed());
+            let pause = started.elapsed().saturating_mul(THRIFT * wait.company());
+            let next_look = Instant::now() + pause.clamp(PAUSE.0, PAUSE.1);
             _ = timeout_at(deadline, wait.changed()).await;
             sleep_until(next_look.min(deadline)).await;
         }

@@ -66,6 +66,11 @@ impl Wait<'_> {
         self.waiter.alarm.notified().await;
     }
 
+    /// How many waits there are, this one included.
+    pub fn company(&self) -> u32 {
+        self.waits.count.load(SeqCst) as u32
+    }
+
     pub fn was_reset(&self) -> bool {
         self.waiter.was_reset.load(SeqCst)
     }

@@ -51,3 +51,12 @@ fn with_a_status_the_rival_writes_and_the_retry_meets_it() {
     gate.fault("race=true,status=503").post(CUSTOMERS, email("a")).is(503);
     gate.post(CUSTOMERS, email("a")).refused(409, "customer_already_exists");
 }
+
+#[test]
+fn a_rule_is_not_used_up_by_a_request_without_a_rival() {
+    let sandbox = start();
+    sandbox.control().post("/faults", json!({"race": true, "times": 1})).is(201);
+    sandbox.gate("a").post(CUSTOMERS, json!({"email": "bad"})).is(400);
+    sandbox.gate("a").post(CUSTOMERS, email("a")).is(409);
+    sandbox.omise("b").post("/customers", json!({"card": token(&sandbox, "b")})).refused(404, "used_token");
+}

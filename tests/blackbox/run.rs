@@ -158,6 +158,7 @@ fn require_traffic_fails_a_run_that_sent_no_provider_request() {
     let run = begin(&["--require-traffic", "--report", folder.path("audit.xml").to_str().unwrap()], 0);
     run.control().get("/requests").is(200);
     run.root().get("/health").is(200);
+    run.root().get("/ready").is(404);
     let (code, _, summary) = run.finish();
     assert_eq!((code, summary.contains("error: --require-traffic is on")), (1, true));
     assert_mentions(&std::fs::read_to_string(folder.path("audit.xml")).unwrap(), &[r#"failures="1""#]);

@@ -189,3 +189,33 @@ fn a_run_does_not_count_a_stubbed_route_as_unserved() {
         &["3 requests\nwarning: 1 route not served\n  POST /v1/quotes (0gate)\n"],
     );
 }
+
+#[test]
+fn a_secret_that_a_template_copies_stays_out_of_the_journal() {
+    let sandbox = start();
+    let response = json!({"headers": {"X-Echo": "{{body.password}}"}, "json": {"echo": "{{body.password}}"}});
+    sandbox.account("a").stub(quote(json!({"response": response})));
+    assert_eq!(sandbox.gate("a").post(QUOTES, json!({"password": "hunter2"})).is(200)["echo"], "hunter2");
+    let journal = sandbox.account("a").list("/requests?path=/0gate/v1/quotes");
+    assert_eq!(journal[0]["response"]["body"], r#"{"echo":"***"}"#);
+    assert!(!journal.to_string().contains("hunter2"));
+}
+
+#[test]
+fn a_text_body_that_is_json_stays_json_inside_quotes_and_out() {
+    let sandbox = start();
+    let body = r#"{"a": {{body.a}}, "b": "\"{{body.a}}", "c": {{body.c}} }"#;
+    let response = json!({"headers": {"Content-Type": "application/json"}, "body": body});
+    sandbox.account("a").stub(quote(json!({"response": response})));
+    let reply = sandbox.gate("a").post(QUOTES, json!({"a": "x\""})).is(200);
+    assert_eq!(reply, json!({"a": "x\"", "b": "\"x\"", "c": null}));
+}
+
+#[test]
+fn the_advice_names_the_likest_path_and_suggests_no_secret() {
+    let sandbox = start();
+    sandbox.account("a").stub(quote(json!({"path": "/v1/q"})));
+    let likest = sandbox.account("a").stub(quote(json!({})));
+    assert_mentions(sandbox.gate("a").post("/v1/quote", json!({})).why(), &[&likest]);
+    assert_mentions(sandbox.gate("b").get("/v1/cards/4242424242424242").why(), &[r#""path":"/v1/cards/*""#]);
+}

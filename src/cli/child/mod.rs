@@ -4,6 +4,8 @@ mod environment;
 #[cfg(unix)]
 mod family;
 #[cfg(unix)]
+mod terminal;
+#[cfg(unix)]
 mod unix;
 #[cfg(unix)]
 mod watcher;
@@ -17,9 +19,10 @@ use std::io::{self, ErrorKind};
 
 pub use self::environment::inherited_proxy;
 #[cfg(not(unix))]
-pub use self::windows::{listen_for_stop, supervise, watch};
+pub use self::windows::{Terminal, listen_for_stop, supervise, watch};
 #[cfg(unix)]
 pub use self::{
+    terminal::Terminal,
     unix::{listen_for_stop, supervise},
     watcher::watch,
 };

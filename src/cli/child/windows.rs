@@ -59,3 +59,16 @@ mod tests {
         assert_eq!(find("yarn".as_ref()), None);
     }
 }
+
+/// A console keeps no mode that would swallow Ctrl-C.
+pub struct Terminal;
+
+impl Terminal {
+    pub fn remember() -> Terminal {
+        Terminal
+    }
+
+    pub fn restore(&self) -> String {
+        "Ctrl-C".to_owned()
+    }
+}

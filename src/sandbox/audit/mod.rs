@@ -218,9 +218,12 @@ impl Observation<'_> {
         if self.caller.is_first { self.caller.peer.opened } else { self.entry.started }
     }
 
-    /// Whether it came from `fetch`, which uses two connections in turn even for one caller.
+    /// Whether its client has two connections open even for one caller. `fetch` uses two in turn. Python's
+    /// `requests` without a session opens one for each call, which stays open while its response is held.
     fn takes_turns(&self) -> bool {
+        let client = headers::text(&self.request.headers, &USER_AGENT).unwrap_or_default();
         headers::find(&self.request.headers, &FETCH_MODE).is_some()
+            || self.caller.is_first && client.starts_with("python-requests/")
     }
 
     fn real_end(&self) -> Duration {

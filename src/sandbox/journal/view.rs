@@ -67,16 +67,20 @@ impl Entry {
     fn response(&self, reply: &Reply, mask: &Mask) -> Value {
         // A stub may have copied the request into a header.
         let is_stubs = |name| self.stub.iter().flat_map(|head| &head.headers).any(|(its, _)| its == name);
+        let secrets = self.stub.iter().flat_map(|head| &head.secrets);
+        let hide_copies =
+            |text: String| secrets.clone().fold(text, |text, secret| text.replace(secret, HIDDEN));
         let (sent, mut headers) = (reply.headers(self), Map::new());
         for (name, value) in &sent {
-            let mut text = Vec::new();
-            match is_stubs(name) {
-                true => mask.header(name.as_str(), value.as_bytes(), &mut text),
-                false => text.extend_from_slice(value.as_bytes()),
+            let mut text = String::from_utf8_lossy(value.as_bytes()).into_owned();
+            if is_stubs(name) {
+                let mut masked = Vec::new();
+                mask.header(name.as_str(), value.as_bytes(), &mut masked);
+                text = hide_copies(String::from_utf8_lossy(&masked).into_owned());
             }
-            headers.insert(name.to_string(), String::from_utf8_lossy(&text).into());
+            headers.insert(name.to_string(), text.into());
         }
-        json!({"status": reply.status, "headers": headers, "body": mask.string(&reply.body)})
+        json!({"status": reply.status, "headers": headers, "body": hide_copies(mask.string(&reply.body))})
     }
 
     /// Whether all of a matcher but its conditions fits. This decodes nothing.

@@ -35,13 +35,16 @@ impl Exchange<'_> {
     /// Does what comes before the fault.
     pub fn prepare<'b>(&mut self, mut invocation: Invocation<'b>, fired: Fired<Fault>) -> Faulted<'b> {
         let was_raced = fired.rule.race && self.commit_as_rival(&invocation);
+        if let Some(id) = fired.id.filter(|_| fired.rule.is_only_a_race() && !was_raced) {
+            self.account.change(|state| self.with_rules(&mut state.world, |mut rules| rules.refund(id)));
+        }
         let committed = (fired.rule.when == When::AfterCommit).then(|| self.commit(&invocation));
         invocation.forget_input();
         Faulted { invocation, fired, was_raced, committed }
     }
 
     pub async fn inject(&mut self, faulted: Faulted<'_>) -> Result<Response<Bytes>, Cut> {
-        let Faulted { invocation, fired: Fired { rule: fault, dice }, was_raced, committed } = faulted;
+        let Faulted { invocation, fired: Fired { rule: fault, dice, .. }, was_raced, committed } = faulted;
         let delay = fault.delay(dice);
         if !delay.is_zero() || fault.connection == Some(ConnectionFault::Hang) {
             self.pause();

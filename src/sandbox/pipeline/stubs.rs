@@ -17,7 +17,7 @@ const PATTERN_MARKS: &AsciiSet = &CONTROLS.add(b'{').add(b'}').add(b'*');
 const ACCOUNT_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 impl Exchange<'_> {
-    fn with_rules<T>(&self, world: &mut World, look: impl FnOnce(RulesInForce<'_>) -> T) -> T {
+    pub fn with_rules<T>(&self, world: &mut World, look: impl FnOnce(RulesInForce<'_>) -> T) -> T {
         look(RulesInForce { world, global: &self.engine.shared.global_rules.load() })
     }
 
@@ -50,12 +50,14 @@ impl Exchange<'_> {
         {
             return Err(self.refusal(Reason::Sandbox(507), why));
         }
-        let Some((id, Fired { rule, dice })) = self.with_rules(world, |mut rules| rules.fire_stub(request))
+        let Some((id, Fired { rule, dice, .. })) =
+            self.with_rules(world, |mut rules| rules.fire_stub(request))
         else {
             return Ok(None);
         };
-        let StubResponse { status, head, body, note } =
-            rule.answer(id, request, dice, now).map_err(|why| self.refusal(Reason::Sandbox(500), why))?;
+        let StubResponse { status, head, body, note } = rule
+            .answer(id, request, dice, now, self.engine.mask())
+            .map_err(|why| self.refusal(Reason::Sandbox(500), why))?;
         let why = note.or_else(|| (status >= 400).then(|| format!("answered by the stub {id}")));
         let reply = Reply { media: Media::Stub, retry_after: head.retry_after(), ..Reply::new(status, body) };
         self.entry.stub = Some(head.into());
@@ -100,12 +102,15 @@ impl Exchange<'_> {
     /// There is none for a request that no stub could be for, such as one that has strayed to another provider's prefix.
     fn suggested_stub(&self, request: &RequestView<'_>) -> Option<String> {
         let path = utf8_percent_encode(request.path, PATTERN_MARKS).to_string().replace("/:", "/%3A");
+        // The advice is masked before it is sent, which would spoil a segment that looks like a secret.
+        let is_safe = |segment: &str| self.engine.mask().string(segment.as_bytes()) == segment;
+        let path: Vec<_> = path.split('/').map(|one| if is_safe(one) { one } else { "*" }).collect();
         let mut stub = json!({});
         if let Some(provider) = request.provider {
             stub["provider"] = provider.name.as_str().into();
         }
         stub["method"] = request.method.into();
-        stub["path"] = path.into();
+        stub["path"] = path.join("/").into();
         stub["response"] =
             json!({"status": if request.method == Method::POST { 201 } else { 200 }, "json": {}});
         Stub::from_json(stub.clone().into(), self.engine.providers()).ok()?;

@@ -30,6 +30,8 @@ pub struct RulesInForce<'a> {
 
 /// A rule that has fired on a request.
 pub struct Fired<R> {
+    /// The fault in a request's own header has none.
+    pub id: Option<RuleId>,
     pub rule: Arc<R>,
     /// Sets a fault's jitter, or a stub's `uuid`.
     pub dice: Random,
@@ -103,13 +105,13 @@ impl IndexMut<Kind> for Rulebook {
 
 impl RulesInForce<'_> {
     pub fn fire_fault(&mut self, request: &RequestView<'_>) -> Option<Fired<Fault>> {
-        let (_, Rule::Fault(rule), dice) = self.fire(Kind::Fault, request)? else { return None };
-        Some(Fired { rule, dice })
+        let (id, Rule::Fault(rule), dice) = self.fire(Kind::Fault, request)? else { return None };
+        Some(Fired { id: Some(id), rule, dice })
     }
 
     pub fn fire_stub(&mut self, request: &RequestView<'_>) -> Option<(RuleId, Fired<Stub>)> {
         let (id, Rule::Stub(rule), dice) = self.fire(Kind::Stub, request)? else { return None };
-        Some((id, Fired { rule, dice }))
+        Some((id, Fired { id: Some(id), rule, dice }))
     }
 
     /// Counts a request against each rule that matches it, until one fires.
@@ -134,6 +136,18 @@ impl RulesInForce<'_> {
         };
         let fired = own_candidates.into_iter().find_map(fire_own);
         fired.or_else(|| global.candidates(request).into_iter().find_map(fire_global))
+    }
+
+    /// Gives a rule back the hit that it has just had, because it found nothing to do.
+    pub fn refund(&mut self, id: RuleId) {
+        let refund = |tally: &mut Tally| tally.hits = tally.hits.saturating_sub(1);
+        let own = self.world.rules[id.kind].rules.iter_mut().find(|listed| listed.id == id);
+        let global = self.global[id.kind].rules.iter().find(|listed| listed.id == id);
+        match (own, global) {
+            (Some(Listed { counts: Counts::Own(tally), .. }), _) => refund(tally),
+            (_, Some(Listed { counts: Counts::Shared(tally), .. })) => refund(&mut tally.lock()),
+            _ => self.world.global_tallies.get_mut(&id).into_iter().for_each(refund),
+        }
     }
 
     /// Whether a stub that is not spent matches a request. This counts nothing.

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::schedule::Schedule;
 use super::{Fired, Matcher, RequestView, Tally, undot};
-use crate::contract::{ErrorKind, Provider, Providers, Reason, Refusal, refuse_as};
+use crate::contract::{Access, ErrorKind, Provider, Providers, Reason, Refusal, refuse_as};
 use crate::sandbox::SCHEMAS;
 use crate::values::ids::Random;
 use crate::values::json::{self, Json, is_default};
@@ -132,18 +132,24 @@ impl Fault {
         Err(Violation::new(pointer, rule))
     }
 
-    /// A rule with an `error` matches only the providers that have that code, and a race only the writes that are served.
+    /// Whether it does nothing to a request that has no rival.
+    pub fn is_only_a_race(&self) -> bool {
+        self.race && self.status.is_none() && self.error.is_none() && self.connection.is_none()
+    }
+
+    /// A rule with an `error` matches only the providers that have that code, and a race only a server's writes.
     pub fn matches(&self, request: &RequestView<'_>) -> bool {
         let has_error = |provider| self.error_kind(provider).is_some();
         (self.error.is_none() || request.provider.is_some_and(has_error))
-            && (!self.race || request.operation.is_some_and(|operation| !operation.is_read()))
+            && (!self.race
+                || request.operation.is_some_and(|one| !one.is_read() && one.access == Access::Secret))
             && self.matcher.matches(request)
     }
 
     /// Tries the fault that a request's own header asks for.
     pub fn fire_once(self, request: &RequestView<'_>, dice: Random) -> Option<Fired<Fault>> {
         let dice = self.schedule.count(&mut Tally::default(), |_| dice).filter(|_| self.matches(request))?;
-        Some(Fired { rule: self.into(), dice })
+        Some(Fired { id: None, rule: self.into(), dice })
     }
 
     fn error_kind<'p>(&self, provider: &'p Provider) -> Option<&'p ErrorKind> {

@@ -192,7 +192,7 @@ mod tests {
                 ] {
                     fields[name] = if dice.u8(..3) == 0 { choice } else { Value::Null };
                 }
-                Matcher::from_json(&fields.into(), &providers).unwrap()
+                Matcher::of_query(&fields.into(), &providers).unwrap()
             })
             .collect();
         let index: RuleIndex = matchers.iter().collect();

@@ -30,8 +30,7 @@ pub struct Matcher {
 }
 
 impl Matcher {
-    /// Reads the fields of a query that has passed its schema.
-    pub fn from_json(fields: &Json, providers: &Providers) -> Result<Matcher, Violation> {
+    fn from_json(fields: &Json, providers: &Providers) -> Result<Matcher, Violation> {
         if let Some(name) = fields.text("provider") {
             providers.named(name).map_err(|rule| Violation::new("/provider", rule))?;
         }
@@ -52,17 +51,33 @@ impl Matcher {
         }
     }
 
-    /// The same for a rule, which must be able to match something.
+    /// Reads a journal query that has passed its schema. Its path may have the provider's prefix, as in a URL.
+    pub fn of_query(fields: &Json, providers: &Providers) -> Result<Matcher, Violation> {
+        let mut matcher = Matcher::from_json(fields, providers)?;
+        if let Some(name) = matcher.prefix(providers).map(Box::<str>::from)
+            && matcher.provider.as_ref().is_none_or(|given| *given == name)
+        {
+            matcher.path = matcher.path.map(|path| tidy_path(&path[1 + name.len()..]).into());
+            matcher.provider = Some(name);
+        }
+        Ok(matcher)
+    }
+
+    /// Reads a rule that has passed its schema. It must be able to match something.
     pub fn of_rule(fields: &Json, providers: &Providers) -> Result<Matcher, Violation> {
         let matcher = Matcher::from_json(fields, providers)?;
-        let first_segment = matcher.path.as_deref().and_then(|path| path.split('/').nth(1));
-        match first_segment.filter(|name| providers.named(name).is_ok()) {
+        match matcher.prefix(providers) {
             Some(name) => Err(Violation::new(
                 "/path",
                 format!("must be the provider's own path: drop /{name} and set provider={name}"),
             )),
             None => Ok(matcher),
         }
+    }
+
+    /// The provider's name that its path starts with, if any.
+    fn prefix(&self, providers: &Providers) -> Option<&str> {
+        self.path.as_deref()?.split('/').nth(1).filter(|name| providers.named(name).is_ok())
     }
 
     /// The providers whose requests it may match.

@@ -1,5 +1,7 @@
 //! Says which stub came nearest to answering a request, and why it did not.
 
+use std::cmp::Reverse;
+
 use super::conditions::Unmet;
 use super::list::Listed;
 use super::{Matcher, RequestView, RulesInForce};
@@ -30,9 +32,12 @@ impl RulesInForce<'_> {
 }
 
 /// A wrong path counts for more than a wrong method or provider, and those for more than what the request carries.
-fn distance(matcher: &Matcher, request: &RequestView<'_>) -> (usize, usize, usize) {
+/// Of two wrong paths, the nearer is the one that starts like the request's for longer.
+fn distance(matcher: &Matcher, request: &RequestView<'_>) -> impl Ord {
     let wrong_names = names(matcher, request).count();
-    (matcher.segments_apart(request), wrong_names, matcher.conditions.unmet(request, |_| ()).count())
+    let (apart, path) = (matcher.segments_apart(request), matcher.path.as_deref().unwrap_or_default());
+    let alike = path.bytes().zip(request.path.bytes()).take_while(|(one, other)| apart > 0 && one == other);
+    (apart, wrong_names, Reverse(alike.count()), matcher.conditions.unmet(request, |_| ()).count())
 }
 
 /// The field, what was sent and what is wanted, for each name that differs.

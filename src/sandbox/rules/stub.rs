@@ -11,6 +11,7 @@ use super::{Matcher, RequestView, RuleId};
 use crate::contract::Providers;
 use crate::limits::{KIB, MIB, REQUEST_DEPTH, STUB_BYTES, STUB_HEAD_BYTES, STUB_RESPONSE_BYTES};
 use crate::sandbox::SCHEMAS;
+use crate::sandbox::journal::Mask;
 use crate::values::ids::Random;
 use crate::values::json::{self, Json, Member, RawJson};
 use crate::values::path::{Params, param_name, path_matches};
@@ -52,6 +53,8 @@ pub struct StubHead {
     /// The stub's.
     pub id: String,
     pub headers: Vec<(HeaderName, HeaderValue)>,
+    /// What it copied from the request's secret fields, which the journal can no longer tell by their names.
+    pub secrets: Vec<String>,
 }
 
 impl Stub {
@@ -127,16 +130,17 @@ impl Stub {
         request: &RequestView<'_>,
         dice: Random,
         now: Time,
+        mask: &Mask,
     ) -> Result<StubResponse, String> {
         let pattern =
             self.matcher.path.as_deref().or(request.operation.map(|operation| operation.path.as_str()));
         let params = Params::of(pattern.unwrap_or_default(), request.path);
-        let mut values = Values { request, params, dice, now, missing: None };
+        let mut values = Values { request, params, dice, now, missing: None, mask, secrets: Vec::new() };
         let too_large = |TooLarge| {
             let (body, head) = (STUB_RESPONSE_BYTES / MIB, STUB_HEAD_BYTES / KIB);
             format!("the response of {id} would pass the limit of {body} MiB, or of {head} KiB of headers")
         };
-        let mut head = StubHead { id: id.to_string(), headers: Vec::new() };
+        let mut head = StubHead { id: id.to_string(), headers: Vec::new(), secrets: Vec::new() };
         for (name, template) in &self.headers {
             let value = HeaderValue::try_from(template.fill(&mut values).map_err(too_large)?.trim());
             head.headers.extend(value.map(|value| (name.clone(), value)));
@@ -146,6 +150,7 @@ impl Stub {
         }
         let body = self.body.fill(&mut values).map_err(too_large)?.into();
         let note = values.missing.map(|name| format!("{id} reads {name}, which this request does not have"));
+        head.secrets = values.secrets;
         Ok(StubResponse { status: self.status, head, body, note })
     }
 }
@@ -168,12 +173,12 @@ impl StubHead {
             Some((name.parse().ok().filter(|name| !is_reserved(name))?, value.as_str()?.parse().ok()?))
         };
         let headers = saved["headers"].members().iter().filter_map(header).collect();
-        StubHead { id: saved.text("id").unwrap_or_default().to_owned(), headers }
+        StubHead { id: saved.text("id").unwrap_or_default().to_owned(), headers, secrets: Vec::new() }
     }
 
     pub fn weight(&self) -> usize {
         let weigh = |(name, value): &(HeaderName, HeaderValue)| 64 + name.as_str().len() + value.len();
-        self.headers.iter().map(weigh).sum()
+        self.headers.iter().map(weigh).chain(self.secrets.iter().map(String::len)).sum()
     }
 }
 

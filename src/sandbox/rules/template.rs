@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::RequestView;
 use super::conditions::step_into;
 use crate::limits::STUB_RESPONSE_BYTES;
+use crate::sandbox::journal::Mask;
 use crate::values::ids::Random;
 use crate::values::json::{self, Json};
 use crate::values::path::Params;
@@ -52,6 +53,9 @@ pub struct Values<'a, 'r> {
     pub now: Time,
     /// The first placeholder for which the request had nothing.
     pub missing: Option<&'a str>,
+    pub mask: &'a Mask,
+    /// What has been copied from secret fields, as it was written.
+    pub secrets: Vec<String>,
 }
 
 /// A response has passed [`STUB_RESPONSE_BYTES`].
@@ -61,7 +65,15 @@ impl Template {
     /// `params` are the names in the stub's path. The error completes a sentence that starts with the field's name.
     pub fn text(text: &str, escape: Escape, params: &[&str]) -> Result<Template, String> {
         let mut template = Template::default();
-        parse(text, escape, params)?.into_iter().for_each(|piece| template.push(piece));
+        let mut is_in_string = false;
+        for mut piece in parse(text, escape, params)? {
+            match &mut piece {
+                Piece::Literal(text) => is_in_string ^= has_odd_quotes(text),
+                Piece::Hole(_, escape @ Escape::JsonString) if !is_in_string => *escape = Escape::JsonValue,
+                Piece::Hole(..) => {}
+            }
+            template.push(piece);
+        }
         Ok(template)
     }
 
@@ -147,7 +159,11 @@ impl Template {
             match piece {
                 Piece::Literal(literal) => text += literal,
                 Piece::Hole(placeholder, escape) => match values.get(placeholder) {
-                    Some(value) => text += &escape.apply(&value),
+                    Some(value) => {
+                        let written = escape.apply(&value);
+                        text += &written;
+                        values.note_if_secret(placeholder, written.trim_matches('"'));
+                    }
                     None if matches!(escape, Escape::JsonValue) => text += "null",
                     None => {}
                 },
@@ -158,6 +174,11 @@ impl Template {
         }
         Ok(text)
     }
+}
+
+/// Whether a piece of JSON opens or closes a string.
+fn has_odd_quotes(text: &str) -> bool {
+    text.replace(r"\\", "").replace(r#"\""#, "").matches('"').count() % 2 == 1
 }
 
 /// `\{{` stands for two plain braces.
@@ -200,6 +221,16 @@ impl Placeholder {
 }
 
 impl<'a> Values<'a, '_> {
+    fn note_if_secret(&mut self, placeholder: &Placeholder, written: &str) {
+        if let Placeholder::Request(name) = placeholder
+            && name.split('.').any(|step| self.mask.hides_field(step))
+            && !written.is_empty()
+            && !self.secrets.iter().any(|known| known == written)
+        {
+            self.secrets.push(written.to_owned());
+        }
+    }
+
     fn get(&mut self, placeholder: &'a Placeholder) -> Option<Cow<'a, Json<'a>>> {
         let text = |text: String| Cow::Owned(Json::String(text.into()));
         let name = match placeholder {
