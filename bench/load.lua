@@ -10,12 +10,15 @@ local CUSTOMER = '{"email":"user%09d@example.com","external_id":"user_%09d","fir
 local CREATE = "POST /v1/customers" .. GATE .. "Idempotency-Key: 00000000-0000-4000-8000-%012d\r\n"
   .. "Content-Type: application/json\r\nContent-Length: " .. #CUSTOMER:format(0, 0) .. "\r\n\r\n" .. CUSTOMER
 local FORM = "description=Updated+%09d&metadata%%5Bplan%%5D=pro"
-local UPDATE = "PATCH /customers/%s HTTP/1.1\r\nHost: localhost\r\nAuthorization: Basic c2tleV90ZXN0X2JlbmNoOg==\r\n"
-  .. "Content-Type: application/x-www-form-urlencoded\r\nContent-Length: " .. #FORM:format(0) .. "\r\n\r\n" .. FORM
+local OMISE = " HTTP/1.1\r\nHost: localhost\r\nAuthorization: Basic c2tleV90ZXN0X2JlbmNoOg==\r\n"
+local FORM_HEAD = OMISE .. "Content-Type: application/x-www-form-urlencoded\r\nContent-Length: "
+local UPDATE = "PATCH /customers/%s" .. FORM_HEAD .. #FORM:format(0) .. "\r\n\r\n" .. FORM
+local PAYMENT = "amount=100000&currency=thb&customer=cust_payer&description=Order+%09d"
+local CHARGE = "POST /charges" .. FORM_HEAD .. #PAYMENT:format(0) .. "\r\n\r\n" .. PAYMENT
 
 local function any_id() return ids[math.random(#ids)] end
 
--- For replay and filter, the first number is how many customers there are to choose from.
+-- For replay, filter and the two lists, the first number is how many records there are to choose from.
 local kinds = {
   create = function() return CREATE:format(n, n, n) end,
   replay = function(stored) local old = math.random(stored) return CREATE:format(old, old, old) end,
@@ -23,6 +26,10 @@ local kinds = {
   page = function() return "GET /v1/customers?starting_after=" .. any_id() .. GATE .. "\r\n" end,
   filter = function(stored) return ("GET /v1/customers?email=user%09d@example.com" .. GATE .. "\r\n"):format(math.random(stored)) end,
   update = function() return UPDATE:format(any_id(), n) end,
+  charge = function() return CHARGE:format(n) end,
+  charges = function(stored) return "GET /charges?offset=" .. math.random(stored - 20) .. OMISE .. "\r\n" end,
+  transactions = function(stored) return "GET /transactions?offset=" .. math.random(stored - 20) .. OMISE .. "\r\n" end,
+  balance = function() return "GET /balance" .. OMISE .. "\r\n" end,
   account = function() return ("GET /v1/customers HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer sk_test_a%d\r\n\r\n"):format(n) end,
 }
 

@@ -52,6 +52,13 @@ def fill(server: Server, count: int, scratch: Path) -> Path:
     return scratch / "ids"
 
 
+def open_shop(server: Server) -> None:
+    """Leaves the account with nothing but a customer to charge."""
+    card = {"name": "Test Card", "last_digits": "4242", "expiration_month": 12, "expiration_year": 2099}
+    state = {"omise": {"customers": [{"id": "cust_payer", "cards": [card]}]}}
+    server.call("PUT", "/_sandbox/accounts/bench/state", json.dumps(state))
+
+
 def rivals(scratch: Path) -> list[tuple[str, list[str], int]]:
     """WireMock with a canned reply, and Prism on paydouble's OpenAPI document; each with its warm-up."""
     with serving(QUIET) as server:
@@ -112,6 +119,7 @@ def workloads(scratch: Path) -> None:
     row("0Gate read", *beside_floor("get", QUIET, scratch))
     row("0Gate replay", *beside_floor("replay", QUIET, scratch))
     row("Omise form update", *beside_floor("update", QUIET, scratch))
+    row("Omise charge", *beside_floor("charge", QUIET, scratch))
     row("0Gate create, log on", *beside_floor("create", LOGGING, scratch))
 
 
@@ -122,9 +130,14 @@ def beside_floor(kind: str, command: list[str], scratch: Path) -> list[str]:
         ids = fill(server, 10_000, scratch)
         if kind == "update":
             ids.write_text("\n".join(server.json("POST", "/customers", omise)["id"] for _ in range(10_000)))
-        (bare, ours), stolen = calm_rounds(
-            lambda first: [one.load(kind, 10_000 if kind == "replay" else first, ids=ids) for one in (floor, server)]
-        )
+
+        def turn(first: int) -> list[Load]:
+            # Charges and their events would fill the memory within a few rounds.
+            if kind == "charge":
+                open_shop(server)
+            return [one.load(kind, 10_000 if kind == "replay" else first, ids=ids) for one in (floor, server)]
+
+        (bare, ours), stolen = calm_rounds(turn)
     loads = middle(ours), middle(bare)
     rates, costs = [f"{load.per_second:,.0f}" for load in loads], [f"{load.cpu_us:.1f} µs" for load in loads]
     return [*rates, ratio(ours, bare, ".0%"), *costs, f"{stolen:.0%}"]
@@ -147,6 +160,20 @@ def scale(scratch: Path) -> None:
             ]
             few, many = (middle(list(column)).cpu_us for column in zip(*rounds, strict=True))
             row(kind, f"{few:.1f} µs", f"{many:.1f} µs", f"{many / few:.2f}")
+
+
+def charges(_: Path) -> None:
+    """The same for Omise's books. A page is twenty records from anywhere in the list."""
+    table("CPU per request", "10,000 charges", "100,000 charges", "Ratio")
+    with serving(QUIET) as small, serving(QUIET) as large:
+        stores = [(small, 10_000), (large, 100_000)]
+        for server, size in stores:
+            open_shop(server)
+            server.load("charge", count=size + 100)
+        for kind, count in [("charges", 5_000), ("transactions", 20_000), ("balance", 50_000)]:
+            rounds = [[one.load(kind, size, count) for one, size in stores] for _ in range(ROUNDS)]
+            few, many = (middle(list(column)).cpu_us for column in zip(*rounds, strict=True))
+            row(f"GET /{kind}", f"{few:.1f} µs", f"{many:.1f} µs", f"{many / few:.2f}")
 
 
 def stubs(_: Path) -> None:
@@ -223,7 +250,7 @@ def parts(_: Path) -> None:
 
 
 def main() -> None:
-    sections: list[Callable[[Path], None]] = [field, workloads, scale, stubs, loading, memory, peaks, parts]
+    sections: list[Callable[[Path], None]] = [field, workloads, scale, charges, stubs, loading, memory, peaks, parts]
     names = [section.__name__ for section in sections]
     if set(sys.argv[1:]) - set(names):
         sys.exit(f"the sections are {', '.join(names)}")

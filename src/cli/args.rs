@@ -178,6 +178,9 @@ pub struct Run {
     /// Write the audit to FILE.json, or as JUnit to FILE.xml
     #[arg(long, env = "PAYDOUBLE_REPORT", value_name = "FILE", value_parser = path())]
     pub report: Option<PathBuf>,
+    /// Catch the command's calls to the providers' real hosts. A client that ignores this reaches the real provider
+    #[arg(long, env = "PAYDOUBLE_INTERCEPT", value_parser = Trimmed(BoolishValueParser::new()))]
+    pub intercept: bool,
     /// Exit 1 if the command passed but no provider request arrived
     #[arg(long, env = "PAYDOUBLE_REQUIRE_TRAFFIC", value_parser = Trimmed(BoolishValueParser::new()))]
     pub require_traffic: bool,

@@ -16,7 +16,7 @@ use crate::contract::Delivery;
 use crate::sandbox::journal::{Entry, Outcome};
 use crate::sandbox::webhooks::AttemptReport;
 use crate::sandbox::{Happening, Observer};
-use crate::server::refused_origin;
+use crate::server::{refused_host, refused_origin};
 use crate::values::text::shorten;
 use crate::values::time::Time;
 
@@ -60,7 +60,10 @@ impl Log {
                 (Happening::Webhook(attempted), LogFormat::Text) => webhook_text_line(account, attempted),
                 (Happening::Webhook(attempted), LogFormat::Json) => webhook_json_line(account, attempted),
                 (Happening::RefusedPreflight { origin, path }, format) => {
-                    preflight_line(origin, path, format)
+                    refusal_line(["OPTIONS", path, "preflight"], &refused_origin(origin), format)
+                }
+                (Happening::RefusedHost { method, host }, format) => {
+                    refusal_line([method, host, "proxy"], &refused_host(host), format)
                 }
             };
             log.send(line);
@@ -203,16 +206,17 @@ fn webhook_json_line(
     format!("{line}\n")
 }
 
-fn preflight_line(origin: &str, path: &str, format: LogFormat) -> String {
-    let (time, why) = (Time::now().millis_text(), refused_origin(origin));
+/// For a request that is turned away before it reaches any provider.
+fn refusal_line([method, target, kind]: [&str; 3], why: &str, format: LogFormat) -> String {
+    let time = Time::now().millis_text();
     match format {
         LogFormat::Text => {
-            format!("{} 403 OPTIONS {} preflight | {}\n", time_of_day(&time), one_line(path), one_line(&why))
+            format!("{} {}\n", time_of_day(&time), one_line(&format!("403 {method} {target} {kind} | {why}")))
         }
         LogFormat::Json => {
             format!(
                 "{}\n",
-                json!({"time": time, "method": "OPTIONS", "path": path, "status": 403, "origin": origin, "why": why})
+                json!({"time": time, "method": method, "path": target, "status": 403, "refused": kind, "why": why})
             )
         }
     }

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use super::args::{FailOn, Run};
-use super::child::{self, Job, Terminal};
+use super::child::{self, Interception, Job, Terminal};
 use super::log::Log;
 use super::report::{Report, ReportFile};
 use super::summary::Traffic;
@@ -25,8 +25,15 @@ pub fn run(args: Run) -> Finished {
     let (server, log) = serve::start(options, format, watches)?;
 
     let stop = args.stay.then(child::listen_for_stop).transpose()?;
+    let interception = args.intercept.then(|| Interception::prepare(&server)).transpose()?;
+    if let Some(name) = child::inherited_proxy().filter(|_| args.intercept) {
+        warn(&format!(
+            "note: {name} is set, but with --intercept the command's proxy is the sandbox, which forwards nothing"
+        ));
+    }
     let terminal = Terminal::remember();
-    let code = child::supervise(&Job::new(&args.command, &server)?)?;
+    let code = child::supervise(&Job::new(&args.command, &server, interception.as_ref())?)?;
+    drop(interception);
     std::thread::sleep(SETTLE);
     log.iter().for_each(Log::flush);
 

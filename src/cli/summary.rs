@@ -33,6 +33,7 @@ struct Counts {
     unserved: OrderedMap<UnservedRoute, usize>,
     failed: OrderedMap<FailedWebhook, usize>,
     refused: OrderedMap<RefusedOrigin, usize>,
+    foreign: OrderedMap<RefusedHost, usize>,
     /// By account and delivery: the place in `failed` of its last attempt.
     retrying: OrderedMap<(String, String), usize>,
 }
@@ -50,6 +51,12 @@ pub struct Summary {
     /// Deliveries whose first attempt had not ended by a reset or the command's end, or for which there was no room.
     unsent_webhooks: usize,
     refused_preflights: Vec<Counted<RefusedOrigin>>,
+    refused_hosts: Vec<Counted<RefusedHost>>,
+}
+
+#[derive(PartialEq, Eq, Hash, Serialize)]
+struct RefusedHost {
+    host: String,
 }
 
 #[derive(PartialEq, Eq, Hash, Serialize)]
@@ -85,6 +92,9 @@ impl Traffic {
         Box::new(move |account, happening| match happening {
             Happening::Request(entry) => counts.lock().request(entry),
             Happening::Webhook(attempted) => counts.lock().webhook(account, attempted),
+            Happening::RefusedHost { host, .. } => {
+                _ = count(&mut counts.lock().foreign, RefusedHost { host: host.to_owned() })
+            }
             Happening::RefusedPreflight { origin, .. } => {
                 _ = count(&mut counts.lock().refused, RefusedOrigin { origin: origin.to_owned() })
             }
@@ -93,7 +103,7 @@ impl Traffic {
 
     pub fn summary(&self, engine: &Engine) -> Summary {
         let (waiting, unsent_webhooks) = (engine.requests_under_way(), engine.unsent_webhooks());
-        let Counts { requests, strays, successes, unserved, failed, refused, .. } =
+        let Counts { requests, strays, successes, unserved, failed, refused, foreign, .. } =
             std::mem::take(&mut *self.0.lock());
         Summary {
             requests: requests + waiting,
@@ -103,6 +113,7 @@ impl Traffic {
             failed_webhooks: counted(failed),
             unsent_webhooks,
             refused_preflights: counted(refused),
+            refused_hosts: counted(foreign),
         }
     }
 }
@@ -179,7 +190,7 @@ impl Summary {
                     .to_owned(),
             );
             lines.push(
-                "  fix: take the base URL from PAYDOUBLE_URL, or from PAYDOUBLE_0GATE_URL and the like"
+                "  fix: take the base URL from PAYDOUBLE_URL, or from PAYDOUBLE_0GATE_URL and the like; or try --intercept"
                     .to_owned(),
             );
             lines.extend(inherited_proxy().map(|name| {
@@ -206,6 +217,9 @@ impl Summary {
             plural(self.refused_preflights.len(), "origin")
         );
         list(&mut lines, origins, &self.refused_preflights, |refused| refused.origin.clone());
+        let hosts =
+            format!("the proxy refused {}; NO_PROXY exempts one", plural(self.refused_hosts.len(), "host"));
+        list(&mut lines, hosts, &self.refused_hosts, |refused| refused.host.clone());
         if self.unsent_webhooks > 0 {
             lines.push(format!(
                 "warning: {} had not been delivered by a reset or the command's end",

@@ -1,7 +1,9 @@
 //! All that a handler sees besides its provider's store.
 
 use std::any::Any;
+use std::cell::OnceCell;
 
+use bytes::Bytes;
 use hyper::header::HeaderName;
 use hyper::http::request::Parts;
 
@@ -33,8 +35,8 @@ pub struct Arguments<'a> {
     pub input: &'a Json<'a>,
     pub params: Option<&'a Params<'a>>,
     pub http: Option<Http<'a>>,
-    /// A copy of another account's record: see [`Lending`](super::Lending).
-    pub loan: Option<&'a dyn Any>,
+    /// Copies of another account's records: see [`Lending`](super::Lending).
+    pub loans: &'a [Box<dyn Any>],
 }
 
 /// The request behind a call.
@@ -42,13 +44,15 @@ pub struct Arguments<'a> {
 pub struct Http<'a> {
     pub head: &'a Parts,
     pub is_tls: bool,
-    /// From `--public-url`.
-    pub public_url: Option<&'a str>,
+    /// What links start with, if not with the request's own host.
+    pub link_base: Option<&'a str>,
+    /// Where the handler has sent the client on to.
+    pub redirect: &'a OnceCell<String>,
 }
 
 impl<'a> Arguments<'a> {
     pub fn of(input: &'a Json<'a>) -> Arguments<'a> {
-        Arguments { input, params: None, http: None, loan: None }
+        Arguments { input, params: None, http: None, loans: &[] }
     }
 }
 
@@ -66,14 +70,20 @@ impl<'a> Call<'a> {
         headers::text(&self.arguments.http?.head.headers, name)
     }
 
-    /// What a link to the sandbox starts with: its public URL, or the scheme and host by which the client reached it.
+    /// What a link to the sandbox starts with: as a rule, the scheme and host by which the client reached it.
     pub fn origin(&self) -> String {
         let http = self.arguments.http;
-        if let Some(url) = http.and_then(|http| http.public_url) {
+        if let Some(url) = http.and_then(|http| http.link_base) {
             return url.to_owned();
         }
         let scheme = if http.is_some_and(|http| http.is_tls) { "https" } else { "http" };
         format!("{scheme}://{}", http.and_then(|http| headers::host(http.head)).unwrap_or("localhost"))
+    }
+
+    /// For the handler of a page to return: the answer is then a 302 to `url`.
+    pub fn redirect(&self, url: &str) -> Bytes {
+        self.arguments.http.into_iter().for_each(|http| _ = http.redirect.set(url.to_owned()));
+        Bytes::new()
     }
 
     /// Queues a webhook for each endpoint that listens. With none, `event` is never built.

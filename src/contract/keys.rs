@@ -44,6 +44,8 @@ pub enum Access {
     Secret,
     /// A key that is meant for browsers.
     Public,
+    /// A secret key or a public one.
+    Either,
     /// No credential, and no account.
     Open,
     /// A page that a person opens. Its path has a `{mode}` and an `{account}`.
@@ -63,7 +65,11 @@ impl Keys {
 
     /// The name and the value of a header that lets this account in.
     pub fn example_header(&self, account: &str, access: Access) -> (&str, String) {
-        let key = (self.example)(account, access);
+        self.header((self.example)(account, access))
+    }
+
+    /// The name and the value of the header that carries a key.
+    pub fn header(&self, key: String) -> (&str, String) {
         match &self.scheme {
             Scheme::Bearer => ("Authorization", format!("Bearer {key}")),
             Scheme::Basic => ("Authorization", format!("Basic {}", STANDARD.encode(key + ":"))),
@@ -100,6 +106,6 @@ impl KeyPrefix {
 
 impl Access {
     pub fn needs_key(self) -> bool {
-        matches!(self, Access::Secret | Access::Public)
+        matches!(self, Access::Secret | Access::Public | Access::Either)
     }
 }

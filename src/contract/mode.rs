@@ -26,6 +26,11 @@ impl Mode {
         }
     }
 
+    /// What a snapshot has under `sandbox` for a record that does not show its mode.
+    pub fn note(self) -> Option<serde_json::Value> {
+        self.is_live().then(|| serde_json::json!({"mode": self}))
+    }
+
     pub fn is_live(self) -> bool {
         self == Mode::Live
     }

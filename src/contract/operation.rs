@@ -29,6 +29,8 @@ pub struct Operation {
     /// The provider's own path, with `{name}` for each parameter.
     pub path: String,
     pub access: Access,
+    /// A field of the query or the body that may hold the key, when no header does.
+    pub key_field: Option<String>,
     pub input: Option<Input>,
     pub body_limit: usize,
     pub idempotency: Idempotency,
@@ -67,7 +69,9 @@ pub enum Encoding {
 pub enum Output {
     /// With the name of its schema.
     Json(String),
+    /// A page, or a [redirect](Call::redirect).
     Html,
+    Svg,
 }
 
 /// What an operation makes of an idempotency key.
@@ -112,6 +116,7 @@ impl Operation {
             method,
             path: path.to_owned(),
             access: Access::Secret,
+            key_field: None,
             input: None,
             body_limit: BODY_BYTES,
             idempotency: Idempotency::Ignored,
@@ -147,6 +152,14 @@ impl Operation {
 
     pub fn gives(self, status: u16, schema: &str) -> Operation {
         Operation { status, output: Output::Json(schema.to_owned()), ..self }
+    }
+
+    pub fn gives_svg(self) -> Operation {
+        Operation { output: Output::Svg, ..self }
+    }
+
+    pub fn key_field(self, name: &str) -> Operation {
+        Operation { key_field: Some(name.to_owned()), ..self }
     }
 
     pub fn creates(self) -> Operation {

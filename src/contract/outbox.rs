@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::mode::Mode;
 use super::webhooks::{Delivery, DeliveryStatus, Endpoint, WebhookEvent, Webhooks};
-use crate::limits::DELIVERIES;
+use crate::limits::{DELIVERIES, WEBHOOK_ENDPOINTS};
 use crate::values::ids::Ids;
 use crate::values::time::Time;
 
@@ -57,8 +57,36 @@ impl Channel<'_> {
 
     /// Adds a delivery of `event` for each endpoint, and returns the first.
     pub fn queue(&mut self, event: &WebhookEvent, ids: &mut Ids) -> Option<Delivery> {
+        self.queue_for(self.endpoints().cloned().collect(), event, ids)
+    }
+
+    /// Adds a delivery of `event` for each of some URLs that were given through the provider's own API. They have
+    /// the first endpoint's secret and misbehaviour, and if there is no endpoint, an inbox is added to be that.
+    pub fn queue_to(&mut self, urls: &[Box<str>], event: &WebhookEvent, ids: &mut Ids) {
+        if let Some(lead) = urls.first().and_then(|_| self.lead_endpoint(ids)) {
+            let endpoints = urls.iter().map(|url| Endpoint { url: Some(url.to_string()), ..lead.clone() });
+            self.queue_for(endpoints.collect(), event, ids);
+        }
+    }
+
+    /// `None` if there is none, and no room for one.
+    pub fn lead_endpoint(&mut self, ids: &mut Ids) -> Option<Endpoint> {
+        if self.endpoints().next().is_none() && self.outbox.endpoints.len() < WEBHOOK_ENDPOINTS {
+            let id = self.outbox.new_endpoint_id(ids);
+            let secret = self.rules.signer.new_secret(ids.draw());
+            self.outbox.endpoints.push(Endpoint::inbox(id, self.provider, self.mode, secret));
+        }
+        self.endpoints().next().cloned()
+    }
+
+    fn queue_for(
+        &mut self,
+        endpoints: Vec<Endpoint>,
+        event: &WebhookEvent,
+        ids: &mut Ids,
+    ) -> Option<Delivery> {
         let (mut first, subject) = (None, self.rules.subject(&event.body));
-        for endpoint in self.endpoints().cloned().collect::<Vec<_>>() {
+        for endpoint in endpoints {
             let overtaken = self.outbox.release(&endpoint);
             let hold = endpoint.out_of_order && overtaken.is_none();
             for _ in 0..=u8::from(endpoint.duplicate) {
@@ -131,7 +159,6 @@ impl Outbox {
         }
         let again = Delivery {
             id: new_id(endpoint),
-            url: endpoint.url.clone(),
             status: DeliveryStatus::Pending,
             attempts: 0,
             last_response_status: None,
@@ -175,6 +202,11 @@ impl Outbox {
                 .iter()
                 .filter(|one| one.status == DeliveryStatus::Pending && one.attempts == 0)
                 .count()
+    }
+
+    pub fn new_endpoint_id(&self, ids: &mut Ids) -> String {
+        let mut new_ids = std::iter::repeat_with(|| format!("endpoint_{}", ids.draw().hex(12)));
+        new_ids.find(|id| self.endpoint(id).is_none()).unwrap_or_default()
     }
 
     pub fn endpoint(&self, id: &str) -> Option<&Endpoint> {

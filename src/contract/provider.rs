@@ -30,6 +30,8 @@ pub struct Provider {
     pub title: String,
     pub api_version: String,
 
+    /// Its real host names, in lower case.
+    pub hosts: Vec<String>,
     pub root: Root,
     pub keys: Keys,
     pub idempotency: IdempotencyKeys,

@@ -23,6 +23,16 @@ impl Providers {
         found.ok_or_else(|| format!("must be {}", either(self.iter().map(|provider| &provider.name))))
     }
 
+    pub fn hosts(&self) -> impl Iterator<Item = &str> {
+        self.iter().flat_map(|provider| &provider.hosts).map(String::as_str)
+    }
+
+    /// The provider that a real host is. It may have a port, and a dot at its end.
+    pub fn at_host(&self, authority: &str) -> Option<&Arc<Provider>> {
+        let name = authority.split(':').next()?.trim_end_matches('.');
+        self.iter().find(|provider| provider.hosts.iter().any(|host| host.eq_ignore_ascii_case(name)))
+    }
+
     /// The provider whose name a tidied path starts with, and the rest of the path.
     pub fn split_path<'p>(&self, path: &'p str) -> Option<(&Arc<Provider>, &'p str)> {
         self.iter().find_map(|provider| Some((provider, provider.own_path(path)?)))

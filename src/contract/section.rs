@@ -7,7 +7,7 @@ use super::operation::{Handled, Handler};
 use super::store::Store;
 use crate::values::json::{RawJson, is_default};
 
-/// Records for a snapshot, in order of arrival, each rendered when it is reached. Each has an `id`.
+/// Records for a snapshot, in order of arrival, each rendered when it is reached.
 pub type Exported<'a> = Box<dyn DoubleEndedIterator<Item = RawJson> + 'a>;
 
 type Export = Box<dyn Fn(&dyn Store) -> Exported<'_> + Send + Sync>;
@@ -17,6 +17,8 @@ pub struct Section {
     pub name: String,
     /// The name of a record's schema.
     pub schema: String,
+    /// Whether there is at most one for each mode, such as settings. A fixture may then give it without a list.
+    pub is_single: bool,
     /// Stores one record, given as the call's input.
     pub load: Handler<()>,
     pub export: Export,
@@ -32,9 +34,14 @@ impl Section {
         Section {
             name: name.to_owned(),
             schema: schema.to_owned(),
+            is_single: false,
             load: Box::new(move |store, call| load(store.downcast_mut(), call)),
             export: Box::new(move |store| export(store.downcast())),
         }
+    }
+
+    pub fn single(self) -> Section {
+        Section { is_single: true, ..self }
     }
 }
 

@@ -139,8 +139,19 @@ impl WebhookEvent {
 }
 
 impl Endpoint {
-    pub fn is_inbox(&self) -> bool {
-        self.url.is_none()
+    /// One that has no URL and behaves well.
+    pub fn inbox(id: String, provider: &str, mode: Mode, secret: String) -> Endpoint {
+        let provider = provider.to_owned();
+        Endpoint {
+            id,
+            provider,
+            mode,
+            url: None,
+            secret,
+            duplicate: false,
+            out_of_order: false,
+            bad_signature: false,
+        }
     }
 
     pub fn shown_url(&self) -> &str {
@@ -149,6 +160,10 @@ impl Endpoint {
 }
 
 impl Delivery {
+    pub fn is_for_an_inbox(&self) -> bool {
+        self.url.is_none()
+    }
+
     pub fn shown_url(&self) -> &str {
         self.url.as_deref().unwrap_or(INBOX_URL)
     }

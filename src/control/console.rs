@@ -36,7 +36,7 @@ pub fn has_file(path: &str) -> bool {
 
 pub fn file(control: &Control, path: &str) -> Option<Response<Bytes>> {
     if path == "/ca.pem" {
-        return Some(respond(200, "application/x-pem-file", control.authority.clone()?.into()));
+        return Some(respond(200, "application/x-pem-file", (control.authority)()?.into()));
     }
     if path.is_empty() {
         return Some(page(200, "text/html; charset=utf-8", include_str!("console/index.html")));

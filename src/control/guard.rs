@@ -2,12 +2,11 @@
 
 use hyper::header::ORIGIN;
 use hyper::http::request::Parts;
-use hyper::http::uri::Authority;
 use sha2::{Digest, Sha256};
 
 use super::{ControlError, ControlResult};
-use crate::sandbox::webhooks::loopback_addresses;
 use crate::values::headers::{authorization, host};
+use crate::values::hosts::{host_name, is_local};
 use crate::values::text::shorten;
 
 /// Who may use the control routes.
@@ -52,7 +51,7 @@ impl Guard {
     }
 
     /// Whether a `Host` has the public URL's name. A proxy may add a port to it, or drop one.
-    fn is_public(&self, host: &str) -> bool {
+    pub fn is_public(&self, host: &str) -> bool {
         let public = self.public_origin.as_deref().and_then(|origin| host_name(origin.split_once("://")?.1));
         public.is_some() && public == host_name(host)
     }
@@ -79,14 +78,4 @@ impl Guard {
 /// Whether an `Origin` is a page on this machine, on any port.
 pub fn is_local_origin(origin: &str) -> bool {
     origin.split_once("://").is_some_and(|(_, authority)| is_local(authority))
-}
-
-fn is_local(authority: &str) -> bool {
-    host_name(authority).is_some_and(|host| !loopback_addresses(&host).is_empty())
-}
-
-/// In lower case, and without a port or brackets.
-fn host_name(authority: &str) -> Option<String> {
-    let parsed: Authority = authority.parse().ok().filter(|_| !authority.contains('@'))?;
-    Some(parsed.host().trim_matches(['[', ']']).to_ascii_lowercase())
 }

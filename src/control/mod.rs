@@ -45,14 +45,16 @@ use crate::values::text::{either, shorten};
 
 pub const PREFIX: &str = "/_sandbox";
 
+/// Gives the generated certificate authority, in PEM.
+type Authority = Box<dyn Fn() -> Option<String> + Send + Sync>;
+
 /// The control API of one sandbox. The server holds it, and reaches the [`Engine`] through it.
 pub struct Control {
     pub engine: Engine,
     pub guard: Guard,
     /// Where the server can reach itself, by plain HTTP.
     own_url: String,
-    /// The generated certificate authority, in PEM.
-    authority: Option<String>,
+    authority: Authority,
     routes: Vec<ControlRoute>,
 }
 
@@ -73,7 +75,7 @@ pub struct Matched {
 }
 
 impl Control {
-    pub fn new(engine: Engine, guard: Guard, own_url: String, authority: Option<String>) -> Control {
+    pub fn new(engine: Engine, guard: Guard, own_url: String, authority: Authority) -> Control {
         let topics = [
             state::routes(),
             rules::routes(),

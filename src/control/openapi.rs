@@ -138,7 +138,14 @@ fn describe(
         Output::Html => {
             json!({"description": "A page", "content": {"text/html": {"schema": {"type": "string"}}}})
         }
+        Output::Svg => {
+            json!({"description": "An image", "content": {"image/svg+xml": {"schema": {"type": "string"}}}})
+        }
     };
+
+    if operation.output == Output::Html {
+        item["responses"]["302"] = json!({"description": "A redirect"});
+    }
 
     let mut errors = BTreeMap::<String, Vec<&str>>::new();
     for branch in branches.iter().filter(|branch| branch.operation == operation.id) {

@@ -26,6 +26,7 @@ fn show(request: &ControlRequest<'_>) -> ControlResult {
         json!({
             "name": provider.name,
             "title": provider.title,
+            "hosts": provider.hosts,
             "errors": kinds.map(|kind| json!({"status": kind.status, "code": kind.code})).collect::<Value>(),
             "verifies": provider.actions.iter().any(|action| action.name == "verification"),
             "secret_key": (provider.keys.example)("{account}", Access::Secret),

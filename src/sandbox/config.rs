@@ -22,6 +22,11 @@ pub enum Happening<'a> {
         origin: &'a str,
         path: &'a str,
     },
+    /// The proxy has been asked for a host that is no provider's. Both texts are masked.
+    RefusedHost {
+        method: &'a str,
+        host: &'a str,
+    },
 }
 
 /// How a sandbox is set up. It never changes once that has started.

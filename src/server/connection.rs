@@ -1,4 +1,4 @@
-//! One connection, from accept to close: TLS, HTTP/1 or HTTP/2, and its time limits.
+//! One connection, from accept to close: a tunnel, TLS, HTTP/1 or HTTP/2, and its time limits.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -12,10 +12,13 @@ use hyper_util::rt::{TokioExecutor, TokioIo};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio::sync::OwnedSemaphorePermit;
+use tokio_rustls::LazyConfigAcceptor;
+use tokio_rustls::rustls::server::Acceptor;
+use tokio_rustls::server::TlsStream;
 
 use super::incoming::Incoming;
 use super::socket::{Activity, Socket};
-use super::{App, Limits, dispatch};
+use super::{App, Limits, dispatch, proxy};
 use crate::limits::HEAD_BYTES;
 use crate::sandbox::clock::uptime;
 use crate::sandbox::pipeline::{Caller, Peer};
@@ -32,13 +35,13 @@ pub async fn serve(stream: TcpStream, app: Arc<App>, _permit: OwnedSemaphorePerm
     tokio::select! {
         _ = &mut talk => {}
         () = activity.on_reset.notified() => {}
-        () = watch(&activity, app.limits, app.tls.is_none()) => {}
+        () = watch(&activity, app.limits) => {}
     }
     talk.abort();
 }
 
 async fn speak(
-    stream: TcpStream,
+    mut stream: TcpStream,
     app: Arc<App>,
     activity: Arc<Activity>,
     opened: Duration,
@@ -46,24 +49,35 @@ async fn speak(
     stream.set_nodelay(true)?;
     let mut opening = [0; PREFACE.len()];
     stream.peek(&mut opening).await?;
+    let mut tunnel = None;
+    if opening == *proxy::CONNECT {
+        let Some(provider) = Box::pin(proxy::open_tunnel(&mut stream, &app)).await? else { return Ok(()) };
+        tunnel = Some(provider);
+        stream.peek(&mut opening).await?;
+    }
     let socket = Socket::new(stream, activity.clone());
-    let peer = Peer {
-        id: app.last_connection.fetch_add(1, Relaxed),
-        opened,
-        secure: false,
-        socket: socket.handle(),
-    };
-    // A TLS port also hears plain HTTP, to answer health checks and to say what it wants.
-    match app.tls.as_ref().filter(|_| opening[0] == HANDSHAKE) {
-        Some(acceptor) => {
-            let secured = Box::pin(acceptor.accept(socket)).await?;
-            activity.partial.store(false, Relaxed);
-            let http2 = secured.get_ref().1.alpn_protocol() == Some(b"h2");
-            Box::pin(speak_http(secured, http2, &app, &activity, Peer { secure: true, ..peer })).await;
-        }
-        None => speak_http(socket, opening == *PREFACE, &app, &activity, peer).await,
+    let id = app.last_connection.fetch_add(1, Relaxed);
+    let peer = Peer { id, opened, secure: opening[0] == HANDSHAKE, tunnel, socket: socket.handle() };
+    // A TLS port also hears plain HTTP, to answer health checks and to say what it wants. A plain one also
+    // hears TLS, for the providers' hosts.
+    if peer.secure {
+        activity.is_encrypted.store(true, Relaxed);
+        let secured = Box::pin(shake_hands(socket, &app, &peer)).await?;
+        activity.partial.store(false, Relaxed);
+        let http2 = secured.get_ref().1.alpn_protocol() == Some(b"h2");
+        Box::pin(speak_http(secured, http2, &app, &activity, peer)).await;
+    } else {
+        speak_http(socket, opening == *PREFACE, &app, &activity, peer).await;
     }
     Ok(())
+}
+
+async fn shake_hands(socket: Socket, app: &App, peer: &Peer) -> std::io::Result<TlsStream<Socket>> {
+    let greeting = LazyConfigAcceptor::new(Acceptor::default(), socket).await?;
+    let named =
+        greeting.client_hello().server_name().and_then(|name| app.control.engine.providers().at_host(name));
+    let config = app.certificates.config(named.or(peer.tunnel.as_ref()).is_some());
+    greeting.into_stream(config.map_err(std::io::Error::other)?).await
 }
 
 async fn speak_http(
@@ -80,7 +94,9 @@ async fn speak_http(
         async move {
             let (head, frames) = request.into_parts();
             let incoming = Incoming { app: &app, frames, busy: &busy };
-            match dispatch::respond(&app, &head, incoming, Caller { peer: &peer, is_first }).await {
+            match dispatch::respond(&app, &head, incoming, Caller { peer: &peer, is_first, link_base: None })
+                .await
+            {
                 Some(response) => Ok::<_, Infallible>(response),
                 None => busy.reset().await,
             }
@@ -127,7 +143,7 @@ impl Drop for Busy {
 
 /// Returns when a connection has been idle, or sending one head, for too long. One coarse timer
 /// per connection costs far less than one per request.
-async fn watch(activity: &Activity, limits: Limits, can_say_why: bool) {
+async fn watch(activity: &Activity, limits: Limits) {
     let tick = limits.trickle / 10;
     let (mut ended, mut idle, mut trickling) = (0, Duration::ZERO, Duration::ZERO);
     while idle < limits.idle {
@@ -141,7 +157,7 @@ async fn watch(activity: &Activity, limits: Limits, can_say_why: bool) {
             trickling += tick;
         }
         if trickling >= limits.trickle {
-            return activity.timed_out.store(can_say_why, Relaxed);
+            return activity.timed_out.store(!activity.is_encrypted.load(Relaxed), Relaxed);
         }
     }
 }

@@ -8,9 +8,9 @@ use hyper::header::ACCEPT;
 use hyper::http::request::Parts;
 use hyper::{Method, Response};
 
-use super::App;
 use super::incoming::Incoming;
 use super::outgoing::Outgoing;
+use super::{App, proxy};
 use crate::contract::Reason;
 use crate::control::{self, ControlError, Routing};
 use crate::limits::BODY_BYTES;
@@ -29,27 +29,43 @@ pub async fn respond(
     caller: Caller<'_>,
 ) -> Option<Response<Outgoing>> {
     let (path, providers) = (tidy_path(request.uri.path()), app.control.engine.providers());
+    let host =
+        headers::host(request).and_then(|host| providers.at_host(host)).or(caller.peer.tunnel.as_ref());
     let has_key = || providers.issuer(&request.headers).is_some();
     // An SDK that was given the console's address is a provider's client all the same.
-    let control_path = control::own_path(&path).filter(|own| !has_key() || app.control.serves(own));
-    let needs_tls =
-        app.tls.is_some() && !caller.peer.secure && !matches!(control_path, Some("/health" | "/ca.pem"));
+    let control_path =
+        control::own_path(&path).filter(|own| host.is_none() && (!has_key() || app.control.serves(own)));
+    let needs_tls = app.certificates.is_required
+        && !caller.peer.secure
+        && host.is_none()
+        && !matches!(control_path, Some("/health" | "/ca.pem"));
 
     let early = match control_path {
+        _ if let Some(refusal) = proxy::refuse_foreign(app, request) => Some(refusal),
         _ if needs_tls && (control_path.is_some() || providers.suggested_by(&request.headers).is_none()) => {
             Some(ControlError::new(400, "https_required", USE_HTTPS).response())
         }
         Some(path) => {
             return Some(Box::pin(control(app, request, path, incoming)).await.map(Outgoing::whole));
         }
-        None => app.cors.preflight(request, &app.control.engine).or_else(|| browser_at_root(request, &path)),
+        None => app
+            .cors
+            .preflight(request, &app.control.engine)
+            .or_else(|| browser_at_root(request, &path).filter(|_| host.is_none())),
     };
     if let Some(response) = early {
         incoming.discard(&request.headers);
         return Some(response.map(Outgoing::whole));
     }
 
-    let route = Route::find(request, &path, providers, app.root.as_ref());
+    let route = match host {
+        Some(provider) => Route::at_host(request, &path, provider),
+        None => Route::find(request, &path, providers, app.root.as_ref()),
+    };
+    // A browser that followed a link to a provider's host would reach the real one.
+    let own_url = Some(&app.url).filter(|_| host.is_some() && app.control.guard.loopback_only);
+    let link_base = app.control.engine.config().public_url.as_ref().or(own_url).map(String::as_str);
+    let caller = Caller { link_base, ..caller };
     let body = pin!(async {
         if needs_tls {
             incoming.discard(&request.headers);

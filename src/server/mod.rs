@@ -8,6 +8,7 @@ mod incoming;
 mod listen;
 pub mod origins;
 mod outgoing;
+mod proxy;
 mod socket;
 #[cfg(test)]
 mod tests;
@@ -21,10 +22,11 @@ use std::time::Duration;
 
 use tokio::runtime::{Builder, Handle, Runtime};
 use tokio::sync::{Semaphore, oneshot};
-use tokio_rustls::TlsAcceptor;
 
 use self::cors::Cors;
 pub use self::cors::refused_origin;
+pub use self::proxy::refused_host;
+use self::tls::Certificates;
 pub use self::tls::Tls;
 use crate::contract::Provider;
 use crate::control::{Control, Guard};
@@ -83,7 +85,10 @@ struct App {
     runtime: Handle,
     root: Option<Arc<Provider>>,
     cors: Cors,
-    tls: Option<TlsAcceptor>,
+    certificates: Arc<Certificates>,
+    port: u16,
+    /// Where a client on this machine reaches the sandbox.
+    url: String,
     limits: Limits,
     connections: Arc<Semaphore>,
     last_connection: AtomicU64,
@@ -119,8 +124,7 @@ impl Server {
         let thread = thread.map_err(|error| format!("cannot start a thread: {error}"))?;
         let (app, address): (Arc<App>, _) =
             started.recv().map_err(|_| "the server stopped while starting")??;
-        let url = format!("{}://{address}", if app.tls.is_some() { "https" } else { "http" });
-        Ok(Server { app, address, url, running: Some((stop, thread)) })
+        Ok(Server { url: app.url.clone(), app, address, running: Some((stop, thread)) })
     }
 
     pub fn engine(&self) -> &Engine {
@@ -134,6 +138,11 @@ impl Server {
             let _so_that_webhooks_go_out = runtime.enter();
             control.engine.reload()
         }
+    }
+
+    /// The generated certificate authority, in PEM.
+    pub fn authority(&self) -> Result<&str, String> {
+        self.app.certificates.authority()
     }
 
     pub fn guard(&self) -> &Guard {
@@ -161,7 +170,9 @@ fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
     let bound = listen::bind(options.host.as_deref(), options.port)?;
     let engine = Engine::new(options.sandbox).map_err(|problems| problems.to_string())?;
     let root = options.provider.map(|name| engine.providers().named(&name).cloned()).transpose();
-    let (tls, authority) = options.tls.map(Tls::acceptor).transpose()?.unzip();
+    let certificates = Arc::new(Certificates::new(options.tls, engine.providers())?);
+    let issuer = certificates.clone();
+    let authority = Box::new(move || issuer.authority().ok().map(str::to_owned));
     let public_origin =
         engine.config().public_url.as_deref().and_then(origins::split).map(|(origin, _)| origin);
     let guard = Guard { token: options.control_token, loopback_only: bound.loopback_only, public_origin };
@@ -169,8 +180,10 @@ fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
         root: root.map_err(|rule| format!("provider: {rule}"))?,
         runtime: runtime.handle().clone(),
         cors: Cors::new(engine.providers(), options.allowed_origins),
-        control: Control::new(engine, guard, format!("http://{}", bound.address), authority.flatten()).into(),
-        tls,
+        control: Control::new(engine, guard, format!("http://{}", bound.address), authority).into(),
+        port: bound.address.port(),
+        url: format!("{}://{}", if certificates.is_required { "https" } else { "http" }, bound.address),
+        certificates,
         limits: options.limits,
         connections: Arc::new(Semaphore::new(options.limits.connections)),
         last_connection: AtomicU64::new(0),

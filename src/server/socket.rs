@@ -26,6 +26,7 @@ pub struct Activity {
     pub partial: AtomicBool,
     /// HTTP/2 sends frames between requests, so `partial` says nothing about it.
     pub multiplexed: AtomicBool,
+    pub is_encrypted: AtomicBool,
     pub reset: AtomicBool,
     pub on_reset: Notify,
     pub timed_out: AtomicBool,

@@ -24,9 +24,9 @@ pub fn lossy_text(value: &HeaderValue) -> Cow<'_, str> {
     str::from_utf8(value.as_bytes()).map_or_else(|_| String::from_utf8_lossy(value.as_bytes()), Cow::from)
 }
 
-/// The host that a request was sent to. HTTP/2 has it in the target instead of a header.
+/// The host that a request was sent to. HTTP/2, and a request to a proxy, have it in the target.
 pub fn host(request: &Parts) -> Option<&str> {
-    text(&request.headers, &HOST).or(request.uri.authority().map(|authority| authority.as_str()))
+    request.uri.authority().map(|authority| authority.as_str()).or_else(|| text(&request.headers, &HOST))
 }
 
 /// The method to route by. HEAD runs as GET, and hyper leaves the body out.

@@ -7,6 +7,7 @@ pub mod endings;
 pub mod form;
 pub mod headers;
 pub mod hmac;
+pub mod hosts;
 pub mod ids;
 pub mod json;
 pub mod luhn;

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use percent_encoding::percent_decode_str;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+const ESCAPED_IN_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 /// The decoded segments of a path that stand where its pattern has a `{name}`.
 #[derive(Default)]
@@ -36,6 +38,10 @@ pub fn is_wildcard(segment: &str) -> bool {
 
 pub fn decoded_segment(segment: &str) -> Cow<'_, str> {
     if segment.contains('%') { percent_decode_str(segment).decode_utf8_lossy() } else { segment.into() }
+}
+
+pub fn encoded_segment(text: &str) -> Cow<'_, str> {
+    utf8_percent_encode(text, ESCAPED_IN_SEGMENT).into()
 }
 
 /// What stands after each slash of a path.

@@ -82,8 +82,10 @@ fn every_operation_is_in_the_catalogue_and_its_statuses_are_in_openapi() {
             .unwrap()
             .values()
             .flat_map(|item| item.as_object().unwrap().values());
-        // The hosted page is the sandbox's own, so the provider documents no error for it.
-        for operation in operations.filter(|operation| operation["operationId"] != "openLink") {
+        // The hosted pages are the sandbox's own, so the providers document no error for them.
+        let hosted =
+            ["openLink", "openPayment", "decidePayment", "openPaymentLink", "payLink", "downloadQrCode"];
+        for operation in operations.filter(|operation| !hosted.contains(&text(&operation["operationId"]))) {
             let own: Vec<&Value> = branches
                 .as_array()
                 .unwrap()

@@ -56,6 +56,11 @@ fn the_page_on_stubs_does_what_it_shows() {
 }
 
 #[test]
+fn the_page_on_omises_payments_does_what_it_shows() {
+    run_page(include_str!("../../docs/omise-payments.md"));
+}
+
+#[test]
 fn the_example_fixtures_load() {
     let load_from = |page: &str| {
         let yaml = page.split("```yaml\n").nth(1).unwrap().split("```").next().unwrap();
@@ -63,6 +68,11 @@ fn the_example_fixtures_load() {
     };
     assert_eq!(load_from(include_str!("../../docs/fixtures.md")).daya("anyone").count("/v1/customers"), 1);
     assert_eq!(load_from(include_str!("../../docs/stubs.md")).gate("anyone").get("/v1/quotes/q1").id(), "q1");
+    assert_eq!(load_from(include_str!("../../docs/omise-payments.md")).omise("alice").count("/charges"), 2);
+    let quote = load_from(include_str!("../../docs/0gate.md"))
+        .gate("a")
+        .post("/v1/quotes", json!({"side": "on_ramp"}));
+    assert_eq!(quote.is(201)["side"], "on_ramp");
 }
 
 #[test]
@@ -70,7 +80,7 @@ fn the_reference_pages_have_every_route() {
     let sandbox = start();
     for (document, page) in [
         ("0gate", include_str!("../../docs/0gate.md")),
-        ("omise", include_str!("../../docs/omise.md")),
+        ("omise", concat!(include_str!("../../docs/omise.md"), include_str!("../../docs/omise-payments.md"))),
         ("spherepay", include_str!("../../docs/spherepay.md")),
         ("daya", include_str!("../../docs/daya.md")),
         ("sandbox", include_str!("../../docs/control-api.md")),

@@ -43,8 +43,13 @@ fn imports_point_down_and_no_provider_imports_another() {
     for (place, layer) in LAYERS.iter().enumerate() {
         let forbidden = &LAYERS[..place + usize::from(*layer == "providers")];
         for file in sources(&source(layer)) {
+            // A provider may reach its own files by their whole path.
+            let own = file.strip_prefix(source("providers")).ok().and_then(|path| path.iter().next());
+            let is_own = |name: &String| own.is_some_and(|own| own == name.as_str());
+            let stays_inside = words_after("crate::providers::", &file).iter().all(is_own);
             let upward: Vec<_> = words_after("crate::", &file)
                 .into_iter()
+                .filter(|name| !(name == "providers" && own.is_some() && stays_inside))
                 .filter(|name| forbidden.contains(&name.as_str()))
                 .collect();
             assert!(upward.is_empty(), "{} imports {upward:?}", file.display());
@@ -55,9 +60,10 @@ fn imports_point_down_and_no_provider_imports_another() {
 #[test]
 fn no_provider_climbs_out_of_its_folder() {
     for file in sources(&source("providers")).into_iter().filter(|file| *file != source("providers/mod.rs")) {
-        // A folder's `mod.rs` is one step from the other providers, and its other files are two.
-        let way_out = if file.ends_with("mod.rs") { "super::" } else { "super::super::" };
-        assert_eq!(words_after(way_out, &file), [""; 0], "{}", file.display());
+        // A provider's `mod.rs` is one step from the other providers, and each module below it one more.
+        let depth = file.strip_prefix(source("providers")).unwrap().iter().count();
+        let way_out = "super::".repeat(depth - usize::from(file.ends_with("mod.rs")));
+        assert_eq!(words_after(&way_out, &file), [""; 0], "{}", file.display());
     }
 }
 

@@ -105,7 +105,10 @@ fn the_paths_object_is_checked_before_the_parameters() {
         omise.patch(&path, json!({"email": "bad", "card": "tokn_x"})).refused(400, "bad_request"),
         "email is invalid"
     );
-    assert_eq!(omise.form("PATCH", &path, "metadata=x").refused(400, "bad_request"), "metadata is invalid");
+    assert_eq!(
+        omise.form("PATCH", &path, "metadata=x").refused(400, "bad_request"),
+        "Metadata should be a JSON hash"
+    );
     omise.send("PATCH", &path, "application/json", "{").refused(400, "bad_request");
 }
 

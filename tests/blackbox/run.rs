@@ -94,7 +94,7 @@ fn a_signal_is_passed_on_and_the_audit_is_still_printed() {
 fn the_summary_has_unserved_routes_and_failed_webhooks_from_before_a_reset() {
     let (folder, receiver) = (Folder::new(), Receiver::new());
     let run = begin(&["--report", folder.path("audit.json").to_str().unwrap()], 0);
-    (0..2).for_each(|_| _ = run.omise("a").call("/charges").is(404));
+    (0..2).for_each(|_| _ = run.omise("a").call("/chains").is(404));
     run.account("a").post("/webhooks", json!({"provider": "0gate", "url": receiver.url})).is(201);
     let attempts = |expected: Value| {
         eventually(|| (column(&run.account("a").list("/deliveries"), "attempts") == expected).then_some(()))
@@ -115,7 +115,7 @@ fn the_summary_has_unserved_routes_and_failed_webhooks_from_before_a_reset() {
     assert_eq!(
         run.finish().2,
         format!(
-            "paydouble: 5 requests\nwarning: 1 route not served\n  POST /charges (omise), 2 times\n\
+            "paydouble: 5 requests\nwarning: 1 route not served\n  POST /chains (omise), 2 times\n\
              warning: 1 webhook failed\n  webhook.test (0gate) to {url}: the receiver answered 500\n\
              warning: 1 webhook had not been delivered by a reset or the command's end\n\
              paydouble audit: no findings\n"
@@ -124,7 +124,7 @@ fn the_summary_has_unserved_routes_and_failed_webhooks_from_before_a_reset() {
     let report: Value = serde_json::from_slice(&std::fs::read(folder.path("audit.json")).unwrap()).unwrap();
     assert_eq!(
         json!([report["requests"], report["unserved"], report["failed_webhooks"][0]["count"]]),
-        json!([5, [{"provider": "omise", "method": "POST", "path": "/charges", "count": 2}], 1])
+        json!([5, [{"provider": "omise", "method": "POST", "path": "/chains", "count": 2}], 1])
     );
 }
 

@@ -18,7 +18,7 @@ fn clients(host: &impl Host) -> [(Api, &'static str, &'static str); 5] {
 fn a_path_that_nobody_owns_is_refused_by_the_provider_of_the_credential() {
     let sandbox = start();
     for (client, title, member) in clients(&sandbox) {
-        for path in ["/charges", "/", "/api/v1/things/1"] {
+        for path in ["/chains", "/", "/api/v1/things/1"] {
             let reply = client.post(path, json!({}));
             assert!(reply.is(404).pointer(member).is_some(), "{}", reply.text);
             assert_mentions(

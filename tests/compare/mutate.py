@@ -107,5 +107,5 @@ def route(request: Request, rng: Random) -> Request:
     if roll < 0.65:
         return replace(request, target=request.target + ("&" if mark else "?") + rng.choice(QUERIES))
     near = [path + "/", path.replace("/", "//"), path + "/nope", path + "%20", path.upper(), path + "/4242424242424242"]
-    far = ["/", "/charges", "/v1/quotes", "/v2/transfer", "/omise", "/daya/v1/x", "/favicon.ico", "/_sandbox/v1/x"]
+    far = ["/", "/chains", "/v1/quotes", "/v2/transfer", "/omise", "/daya/v1/x", "/favicon.ico", "/_sandbox/v1/x"]
     return replace(request, target=rng.choice(near + far) + mark + query)

@@ -1,6 +1,7 @@
 //! The variables that lead a command to the sandbox.
 
 use std::env;
+use std::ffi::OsString;
 
 use hyper::Uri;
 use indexmap::IndexSet;
@@ -10,21 +11,23 @@ use crate::server::Server;
 /// Tools disagree on which of these counts, so both get the same list.
 const EXEMPTIONS: [&str; 2] = ["no_proxy", "NO_PROXY"];
 
-pub fn variables(server: &Server) -> Vec<(String, String)> {
-    let url = &server.url;
+/// With `intercepts`, the sandbox is the command's proxy.
+pub fn variables(server: &Server, intercepts: bool) -> Vec<(String, OsString)> {
+    let (url, providers) = (&server.url, server.engine().providers());
     let mut variables = vec![("PAYDOUBLE_URL".to_owned(), url.to_owned())];
-    for provider in server.engine().providers().iter() {
+    for provider in providers.iter() {
         variables.push((
             format!("PAYDOUBLE_{}_URL", provider.name.to_uppercase()),
             format!("{url}/{}", provider.name),
         ));
     }
     variables.extend(server.guard().token.clone().map(|token| ("PAYDOUBLE_CONTROL_TOKEN".to_owned(), token)));
-    if inherited_proxy().is_some() {
-        let hosts = exempt_hosts(url);
+    if intercepts || inherited_proxy().is_some() {
+        let proxied: Vec<&str> = providers.hosts().filter(|_| intercepts).collect();
+        let hosts = exempt_hosts(url, &proxied);
         variables.extend(EXEMPTIONS.map(|name| (name.to_owned(), hosts.clone())));
     }
-    variables
+    variables.into_iter().map(|(name, value)| (name, value.into())).collect()
 }
 
 /// The name of a variable that sends requests to a proxy.
@@ -39,16 +42,24 @@ pub fn inherited_proxy() -> Option<String> {
         .find(is_proxy)
 }
 
-/// The hosts that were exempt already, and the sandbox's.
-fn exempt_hosts(url: &str) -> String {
+/// The hosts that were exempt already, and the sandbox's. An entry that covers one of `proxied` is left out.
+fn exempt_hosts(url: &str, proxied: &[&str]) -> String {
     let inherited = EXEMPTIONS.map(|name| env::var(name).unwrap_or_default());
     // Most tools know the wildcard only when it stands alone.
-    if inherited.iter().any(|list| list.trim() == "*") {
+    if proxied.is_empty() && inherited.iter().any(|list| list.trim() == "*") {
         return "*".to_owned();
     }
+    // Some tools compare the ends of names with no regard for their dots, and some split a list at spaces too.
+    let covers_one = |entry: &&str| {
+        let ending =
+            |part: &str| part.split(':').next().unwrap_or_default().trim_matches(['*', '.']).to_lowercase();
+        let mut parts = entry.split_whitespace().filter(|part| !part.starts_with(':'));
+        parts.any(|part| proxied.iter().any(|host| host.ends_with(&ending(part))))
+    };
     let url = url.parse::<Uri>().unwrap_or_default();
     let host = url.host().unwrap_or_default();
     let own = [host.trim_matches(['[', ']']), host, "localhost", "127.0.0.1"];
-    let hosts = inherited.iter().flat_map(|list| list.split(',')).map(str::trim).chain(own);
-    Vec::from_iter(hosts.filter(|host| !host.is_empty()).collect::<IndexSet<_>>()).join(",")
+    let kept =
+        inherited.iter().flat_map(|list| list.split(',')).map(str::trim).filter(|entry| !covers_one(entry));
+    Vec::from_iter(kept.chain(own).filter(|host| !host.is_empty()).collect::<IndexSet<_>>()).join(",")
 }

@@ -3,6 +3,7 @@
 mod environment;
 #[cfg(unix)]
 mod family;
+mod intercept;
 #[cfg(unix)]
 mod terminal;
 #[cfg(unix)]
@@ -18,6 +19,7 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, ErrorKind};
 
 pub use self::environment::inherited_proxy;
+pub use self::intercept::Interception;
 #[cfg(not(unix))]
 pub use self::windows::{Terminal, listen_for_stop, supervise, watch};
 #[cfg(unix)]
@@ -33,14 +35,20 @@ use crate::server::Server;
 pub struct Job<'a> {
     program: &'a OsStr,
     arguments: &'a [OsString],
-    variables: Vec<(String, String)>,
+    variables: Vec<(String, OsString)>,
 }
 
 impl<'a> Job<'a> {
     /// A command line, to be run against a sandbox.
-    pub fn new(command: &'a [OsString], server: &Server) -> Result<Job<'a>, String> {
+    pub fn new(
+        command: &'a [OsString],
+        server: &Server,
+        interception: Option<&Interception>,
+    ) -> Result<Job<'a>, String> {
         let [program, arguments @ ..] = command else { return Err("give a command after --".to_owned()) };
-        Ok(Job { program, arguments, variables: environment::variables(server) })
+        let mut variables = environment::variables(server, interception.is_some());
+        variables.extend(interception.into_iter().flat_map(|one| one.variables.clone()));
+        Ok(Job { program, arguments, variables })
     }
 
     fn command(&self, program: &OsStr) -> std::process::Command {

@@ -43,6 +43,19 @@ fn find(program: &OsStr, search_path: &OsStr, extensions: &str) -> Option<PathBu
     candidates.into_iter().find(|candidate| candidate.is_file())
 }
 
+/// A console keeps no mode that would swallow Ctrl-C.
+pub struct Terminal;
+
+impl Terminal {
+    pub fn remember() -> Terminal {
+        Terminal
+    }
+
+    pub fn restore(&self) -> String {
+        "Ctrl-C".to_owned()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -57,18 +70,5 @@ mod tests {
         assert_eq!(find("npm".as_ref()), Some(node.path().join("npm.cmd")));
         assert_eq!(find(node.path().join("npm").as_ref()), Some(node.path().join("npm.cmd")));
         assert_eq!(find("yarn".as_ref()), None);
-    }
-}
-
-/// A console keeps no mode that would swallow Ctrl-C.
-pub struct Terminal;
-
-impl Terminal {
-    pub fn remember() -> Terminal {
-        Terminal
-    }
-
-    pub fn restore(&self) -> String {
-        "Ctrl-C".to_owned()
     }
 }

@@ -31,6 +31,7 @@ pub fn provider() -> Provider {
         name: "daya".into(),
         title: "Daya".into(),
         api_version: "v1".into(),
+        hosts: ["api.daya.co", "api.sandbox.daya.co"].map(String::from).into(),
         root: Root {
             claims: Box::new(|path, headers| {
                 path == "/health" || path.starts_with("/v1/") && headers::find(headers, &API_KEY).is_some()

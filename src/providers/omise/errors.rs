@@ -13,9 +13,23 @@ pub const INVALID_CARD: ErrorKind = ErrorKind::new(400, "invalid_card", "card is
 pub const INVALID_CARD_TOKEN: ErrorKind = ErrorKind::new(400, "invalid_card_token", "invalid card token");
 pub const MISSING_CARD: ErrorKind =
     ErrorKind::new(400, "missing_card", "request contains no card parameters");
+pub const INVALID_CHARGE: ErrorKind = ErrorKind::new(400, "invalid_charge", "invalid charge");
+pub const INVALID_AMOUNT: ErrorKind = ErrorKind::new(400, "invalid_amount", "amount must be an integer");
+pub const INVALID_LINK: ErrorKind = ErrorKind::new(400, "invalid_link", "invalid link");
+pub const INVALID_BANK_ACCOUNT: ErrorKind =
+    ErrorKind::new(400, "invalid_bank_account", "invalid bank account");
+pub const FAILED_CAPTURE: ErrorKind = ErrorKind::new(400, "failed_capture", "capture failed");
+pub const FAILED_REVERSE: ErrorKind =
+    ErrorKind::new(400, "failed_reverse", "only uncaptured authorized charges can be reversed");
+pub const FAILED_EXPIRE: ErrorKind = ErrorKind::new(400, "failed_expire", "expire failed");
+pub const EXPIRED_CHARGE: ErrorKind = ErrorKind::new(400, "expired_charge", "charge expired");
+pub const FAILED_REFUND: ErrorKind = ErrorKind::new(400, "failed_refund", "charge can't be refunded");
+pub const FAILED_VOID: ErrorKind = ErrorKind::new(400, "failed_void", "void failed");
+pub const FAILED_DELETION: ErrorKind =
+    ErrorKind::new(422, "failed_deletion", "the object could not be deleted");
 pub const AUTHENTICATION: ErrorKind = ErrorKind::new(401, "authentication_failure", "authentication failed");
 pub const NOT_FOUND: ErrorKind = ErrorKind::new(404, "not_found", "resource was not found");
-/// The update-customer reference says 404; a recorded charge answered 400. This row is the switch.
+/// The update-customer reference says 404. A recorded charge answered 400, and so a charge does here.
 pub const USED_TOKEN: ErrorKind = ErrorKind::new(404, "used_token", "token was already used");
 pub const INVALID_SCOPE: ErrorKind = ErrorKind::new(422, "invalid_scope", "invalid scope");
 pub const INVALID_FILTER: ErrorKind = ErrorKind::new(422, "invalid_filter", "invalid filters");
@@ -30,6 +44,17 @@ const TABLE: &[ErrorKind] = &[
     INVALID_CARD,
     INVALID_CARD_TOKEN,
     MISSING_CARD,
+    INVALID_CHARGE,
+    INVALID_AMOUNT,
+    INVALID_LINK,
+    INVALID_BANK_ACCOUNT,
+    FAILED_CAPTURE,
+    FAILED_REVERSE,
+    FAILED_EXPIRE,
+    EXPIRED_CHARGE,
+    FAILED_REFUND,
+    FAILED_VOID,
+    ErrorKind::new(400, "failed_multi_currency", "multi-currency is not enabled"),
     ErrorKind::new(400, "invalid_domain", "tokens must be created on the vault host"),
     ErrorKind::new(400, "failed_fraud_check", "fraud check failed"),
     AUTHENTICATION,
@@ -40,7 +65,7 @@ const TABLE: &[ErrorKind] = &[
     USED_TOKEN,
     ErrorKind::new(404, "serializer_not_found", "the object is not available in this API version"),
     ErrorKind::new(404, "service_not_found", "the service is not available in this API version"),
-    ErrorKind::new(422, "failed_deletion", "the object could not be deleted"),
+    FAILED_DELETION,
     INVALID_SCOPE,
     INVALID_FILTER,
     INVALID_PAGE,
@@ -81,15 +106,20 @@ impl Wording for ErrorWording {
 
     fn invalid(&self, operation: &Operation, violations: Vec<Violation>) -> Refusal {
         let first = violations.first().map_or("", |violation| &violation.pointer);
-        let (kind, message) = match (operation.id.as_str(), first) {
+        let id = if operation.id.starts_with("search") { "search" } else { &operation.id };
+        let (kind, message) = match (id, first) {
             ("createToken", "/card") => (MISSING_CARD, None),
             ("createToken" | "updateCard", _) => (INVALID_CARD, Some(summary(&violations))),
             ("search", "/scope") => (INVALID_SCOPE, None),
             ("search", "/page") => (INVALID_PAGE, None),
             ("search", "/per_page") => (INVALID_PER_PAGE, None),
             ("search", filter) if filter.starts_with("/filters") => (INVALID_FILTER, None),
+            ("createLink", _) => (INVALID_LINK, Some(summary(&violations))),
             (_, "/card") => (INVALID_CARD_TOKEN, None),
-            (_, "/email" | "/metadata") => (BAD_REQUEST, Some(format!("{} is invalid", &first[1..]))),
+            (_, "/email") => (BAD_REQUEST, Some("email is invalid".to_owned())),
+            (_, "/metadata") => (BAD_REQUEST, Some("Metadata should be a JSON hash".to_owned())),
+            ("createCharge", "/return_uri") => (INVALID_CHARGE, Some("return uri is invalid".to_owned())),
+            ("createCharge", _) => (INVALID_CHARGE, Some(summary(&violations))),
             _ => (BAD_REQUEST, Some(summary(&violations))),
         };
         let message = message.unwrap_or_else(|| kind.message.to_string());

@@ -2,15 +2,20 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use bytes::Bytes;
+use hyper::Method;
 use serde::Serialize;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::errors::not_found;
-use super::lists::List;
-use super::store::{self, OmiseStore};
-use crate::contract::{Call, Delivery, Exported, Handled, Signer, WebhookEvent, Webhooks};
-use crate::records::Record;
+use super::charges::Charge;
+use super::common::{List, NOTHING, Resource, created_at, list_branches, member, new_id, operation};
+use super::errors::{NOT_FOUND, not_found};
+use super::store::OmiseStore;
+use crate::contract::{
+    Branches, Call, Delivery, Exported, Handled, Operation, Signer, Step, WebhookEvent, Webhooks,
+};
+use crate::records::{Record, Slot};
 use crate::values::hmac::hmac_hex;
 use crate::values::ids::Random;
 use crate::values::json::{self, RawJson};
@@ -46,7 +51,8 @@ pub struct Event {
     id: Box<str>,
     livemode: bool,
     key: Box<str>,
-    data: RawJson,
+    /// JSON, perhaps indented: it shares its bytes with the reply that it was.
+    data: Bytes,
     created_at: Time,
 }
 
@@ -57,40 +63,112 @@ struct EventView<'a> {
     livemode: bool,
     location: String,
     webhook_deliveries: Vec<Value>,
-    data: &'a RawJson,
+    data: RawJson,
     key: &'a str,
     created_at: Time,
 }
 
-pub fn record(store: &mut OmiseStore, key: &'static str, data: RawJson, call: &mut Call<'_>) {
-    let id = store.events.unused_id(|| store::new_id("evnt", call));
-    let (livemode, now) = (call.mode.is_live(), call.now);
-    let event = Event { id, livemode, key: key.into(), data, created_at: now.whole_seconds() };
-    call.emit(|_| WebhookEvent::new(&event.id, key, now, &event.view(Vec::new())));
-    store.events.insert(event);
+pub fn operations() -> Vec<Operation> {
+    vec![
+        operation(Method::GET, "/events", list, "List", "EventList").named("listEvents", "List events"),
+        operation(Method::GET, "/events/{id}", retrieve, NOTHING, "Event")
+            .named("retrieveEvent", "Retrieve an event"),
+        member::<Charge>(Method::GET, "/events", list_of_charge, "List")
+            .named("listChargeEvents", "List a charge's events")
+            .gives(200, "EventList"),
+    ]
 }
 
-pub fn list(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
-    let page = List::new("/events".to_owned(), call.input(), call.now);
-    Ok(json::render_indented(&page.of_records(&store.events, |event| event.view(attempts(event, call)))?))
+/// `data` is the object as it has been rendered for a reply. `charge` is the one that the event belongs to, if any.
+pub fn record(
+    store: &mut OmiseStore,
+    key: &'static str,
+    data: Bytes,
+    charge: Option<Slot>,
+    call: &mut Call<'_>,
+) {
+    let id = store.events.unused_id(|| new_id("evnt", call));
+    let event = Event {
+        id,
+        livemode: call.mode.is_live(),
+        key: key.into(),
+        data,
+        created_at: call.now.whole_seconds(),
+    };
+    send(&event, charge.map_or(&[], |slot| &store.charges[slot].webhook_endpoints), store, call);
+    insert(store, event, charge);
 }
 
-pub fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+/// A charge's own endpoints take the place of the account's.
+fn send(event: &Event, own_endpoints: &[Box<str>], store: &OmiseStore, call: &mut Call<'_>) {
+    let now = call.now;
+    let webhook = || WebhookEvent::new(&event.id, &event.key, now, &event.view(Vec::new()));
+    let is_unregistered = |uri: &str| call.webhooks.endpoints().all(|one| one.url.as_deref() != Some(uri));
+    let urls = match own_endpoints {
+        [] => store
+            .settings
+            .webhook_uri
+            .as_ref()
+            .filter(|uri| is_unregistered(uri))
+            .map_or(&[][..], std::slice::from_ref),
+        own => own,
+    };
+    if !urls.is_empty() {
+        call.webhooks.queue_to(urls, &webhook(), call.ids);
+    }
+    if own_endpoints.is_empty() {
+        call.emit(|_| webhook());
+    }
+}
+
+fn insert(store: &mut OmiseStore, event: Event, charge: Option<Slot>) {
+    let slot = store.events.insert(event);
+    charge.into_iter().for_each(|charge| store.charges.update(charge, |charge| charge.events.push(slot)));
+}
+
+fn list(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let page = List::asked("/events".to_owned(), call);
+    Ok(json::render_indented(
+        &page.of_listing(store.events.listed(), |event| event.view(attempts(event, call)))?,
+    ))
+}
+
+fn list_of_charge(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let charge = Charge::get(store, call.param("id"))?;
+    let events = charge.events.iter().map(|slot| &store.events[*slot]).map(|event| (event.created_at, event));
+    let page = List::asked(charge.location() + "/events", call);
+    Ok(json::render_indented(&page.of_items(events, |event| event.view(attempts(event, call)))))
+}
+
+fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     let slot = store.events.find(call.param("id")).ok_or_else(|| not_found("event", call.param("id")))?;
     let event = &store.events[slot];
     Ok(json::render_indented(&event.view(attempts(event, call))))
 }
 
 pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
-    let record = call.input();
-    store.events.insert(Event {
-        id: store.events.claim_id(record.text("id"), || store::new_id("evnt", call))?,
+    let (record, data) = (call.input(), &call.input()["data"]);
+    let event = Event {
+        id: store.events.claim_id(record.text("id"), || new_id("evnt", call))?,
         livemode: call.mode.is_live(),
         key: record.owned("key").unwrap_or_default(),
-        data: json::raw(&record["data"]),
-        created_at: store::created_at(record, call),
-    });
+        data: json::raw(data).get().to_owned().into(),
+        created_at: created_at(record, call),
+    };
+    let charge = data.text(if data.text("object") == Some("refund") { "charge" } else { "id" });
+    let charge = charge.and_then(|id| store.charges.find(id));
+    insert(store, event, charge);
     Ok(())
+}
+
+#[rustfmt::skip]
+pub fn branches(branches: &mut Branches) {
+    let (event, of_charge) = (&Step::call("retrieveEvent").at(&["evnt_test_unknown"]), &Step::call("listChargeEvents").at(&["chrg_test_unknown"]));
+    list_branches(branches, &[], &Step::call("listEvents"));
+    for (step, title) in [(event, "Unknown event"), (of_charge, "Unknown charge")] {
+        branches.example(&[step]);
+        branches.error(NOT_FOUND, title, "This account has nothing with that id.", &[step]);
+    }
 }
 
 pub fn export(store: &OmiseStore) -> Exported<'_> {
@@ -123,7 +201,7 @@ impl Event {
             livemode: self.livemode,
             location: format!("/events/{}", self.id),
             webhook_deliveries,
-            data: &self.data,
+            data: RawJson::compacted(&self.data),
             key: &self.key,
             created_at: self.created_at,
         }
@@ -140,6 +218,6 @@ impl Record for Event {
     }
 
     fn weight(&self) -> usize {
-        96 + self.id.len() + self.data.get().len()
+        96 + self.id.len() + self.data.len()
     }
 }

@@ -2,67 +2,64 @@
 
 use std::sync::Arc;
 
-use super::customers::Customer;
-use super::errors::not_found;
+use super::account::Settings;
+use super::books::{Books, Receipt};
+use super::charges::{Charge, Disputes, Link, Refund};
+use super::common::{Resource, Scene};
+use super::customers::{Customer, Fingerprints, Token};
 use super::events::Event;
-use super::fingerprints::Fingerprints;
-use super::tokens::Token;
+use super::payouts::{Recipient, Transfer};
+use super::schedules::{self, Schedules};
+use super::sources::Source;
 use super::vault::Vault;
-use crate::contract::{Call, CustomerPage, CustomerQuery, Handled, Store};
+use crate::contract::{Call, CustomerPage, CustomerQuery, Mode, Store};
 use crate::records::{Collection, Slot};
-use crate::values::json::{self, Json};
 use crate::values::time::Time;
 
 /// Omise's [`Store`].
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct OmiseStore {
+    pub mode: Mode,
+    pub settings: Settings,
     pub customers: Collection<Customer>,
     pub tokens: Collection<Token>,
+    pub sources: Collection<Source>,
+    pub charges: Collection<Charge>,
+    pub refunds: Collection<Refund>,
+    pub disputes: Disputes,
+    pub links: Collection<Link>,
+    pub books: Books,
+    pub receipts: Collection<Receipt>,
+    pub recipients: Collection<Recipient>,
+    pub default_recipient: Option<Slot>,
+    pub transfers: Collection<Transfer>,
+    pub schedules: Schedules,
     pub events: Collection<Event>,
     pub fingerprints: Fingerprints,
     /// Shared by all accounts.
     pub vault: Arc<Vault>,
 }
 
-impl OmiseStore {
-    pub fn new(vault: &Arc<Vault>) -> OmiseStore {
-        OmiseStore {
-            customers: Collection::default(),
-            tokens: Collection::default(),
-            events: Collection::default(),
-            fingerprints: Fingerprints::default(),
-            vault: vault.clone(),
-        }
-    }
-
-    pub fn customer(&self, id: &str) -> Handled<Slot> {
-        let living = self.customers.find(id).filter(|slot| !self.customers[*slot].deleted);
-        living.ok_or_else(|| not_found("customer", id))
-    }
-}
-
 impl Store for OmiseStore {
     fn weight(&self) -> usize {
-        self.customers.weight() + self.tokens.weight() + self.events.weight()
+        let payments =
+            self.sources.weight() + self.charges.weight() + self.refunds.weight() + self.disputes.weight();
+        let money =
+            self.books.weight() + self.receipts.weight() + self.recipients.weight() + self.transfers.weight();
+        let the_rest = self.links.weight() + self.schedules.weight() + self.settings.weight();
+        self.customers.weight() + self.tokens.weight() + self.events.weight() + payments + money + the_rest
     }
 
     fn browse(&self, query: &CustomerQuery<'_>) -> CustomerPage {
-        query.page(&self.customers, |customer| json::raw(&customer.view(query.now, false)))
+        let scene = Scene { store: self, now: query.now, expands: false, is_listed: true };
+        query.page(&self.customers, |customer| customer.embedded(scene))
     }
-}
 
-/// `cust_test_…` in test mode, `cust_…` in live mode.
-pub fn new_id(prefix: &str, call: &mut Call<'_>) -> String {
-    let infix = if call.mode.is_live() { "" } else { "_test" };
-    format!("{prefix}{infix}_{}", call.ids.draw().base36(19))
-}
+    fn next_deadline(&self) -> Option<Time> {
+        self.schedules.next_due()
+    }
 
-/// When a fixture's record says that it was made, or else now.
-pub fn created_at(record: &Json, call: &Call<'_>) -> Time {
-    record.time("created_at").unwrap_or(call.now).whole_seconds()
-}
-
-/// A parameter that clients send as text or as a number.
-pub fn loose_text<'a>(params: &'a Json, name: &str) -> Option<&'a str> {
-    params.text(name).or_else(|| params[name].as_digits())
+    fn catch_up(&mut self, call: &mut Call<'_>) {
+        schedules::run_due(self, call);
+    }
 }

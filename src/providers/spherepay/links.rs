@@ -1,6 +1,5 @@
 //! Hosted links. They point at the sandbox, and opening one does what its page would have a person do.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -11,10 +10,10 @@ use super::store::SphereStore;
 use crate::contract::{Call, Exported, FIXTURE, Handled, Saved};
 use crate::records::Record;
 use crate::values::json;
+use crate::values::path::encoded_segment;
 use crate::values::time::{HOUR, Time};
 
 const LIFETIME: i64 = HOUR;
-const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 /// A hosted link that has been issued.
 #[derive(Clone, Serialize, Deserialize)]
@@ -51,7 +50,7 @@ pub fn face(store: &mut SphereStore, call: &mut Call<'_>) -> Handled {
 fn issue(store: &mut SphereStore, call: &mut Call<'_>, kind: Purpose, url_field: &str) -> Handled {
     store.find(call.param("id"))?;
     let id = store.links.unused_id(|| call.ids.draw().hex(32));
-    let account = utf8_percent_encode(call.account, SEGMENT);
+    let account = encoded_segment(call.account);
     let url = format!("{}/spherepay/hosted/{}/{account}/{id}", call.origin(), call.mode.name());
     let expires_at = call.now.plus(LIFETIME);
     store.links.insert(Link { id, customer: call.param("id").into(), kind, expires_at });
@@ -90,7 +89,7 @@ pub fn load(store: &mut SphereStore, call: &mut Call<'_>) -> Handled<()> {
 }
 
 pub fn export(store: &SphereStore) -> Exported<'_> {
-    let sandbox = store.mode.is_live().then(|| json!({"mode": store.mode}));
+    let sandbox = store.mode.note();
     Box::new(store.links.all().map(move |record| json::raw(&Saved { record, sandbox: sandbox.as_ref() })))
 }
 

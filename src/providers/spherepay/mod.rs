@@ -34,6 +34,7 @@ pub fn provider() -> Provider {
         name: "spherepay".into(),
         title: "SpherePay".into(),
         api_version: "v2".into(),
+        hosts: ["api.spherepay.co", "api.sandbox.spherepay.co"].map(String::from).into(),
         root: Root {
             claims: Box::new(|path, _| path.starts_with("/v2/")),
             description: "paths that start /v2/".into(),

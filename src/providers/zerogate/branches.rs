@@ -2,14 +2,15 @@
 
 use serde_json::json;
 
-use super::errors::{ALREADY_EXISTS, CONFLICT, INVALID, NOT_FOUND, UNAUTHORIZED};
-use crate::contract::{Branches, Step};
+use super::errors::{ALREADY_EXISTS, CONFLICT, FORBIDDEN, INVALID, NOT_FOUND, UNAUTHORIZED};
+use crate::contract::{Access, Branches, Step};
 
 const UNKNOWN: &[&str] = &["67a1f3b9e4b0c10001234567"];
 
 pub fn write(branches: &mut Branches) {
     customers(branches);
     sessions(branches);
+    widget(branches);
     webhooks(branches);
 }
 
@@ -71,6 +72,27 @@ fn sessions(branches: &mut Branches) {
     branches.error(CONFLICT, "Already cancelled", "Unlike a customer's delete, a second cancel is refused.", &[first, cancel, cancel]);
     branches.error(CONFLICT, "Session has expired", "An expired session is terminal and cannot be cancelled.",
         &[first, &Step::control("clock", json!({"advance_seconds": 86_401})), cancel]);
+}
+
+#[rustfmt::skip]
+fn widget(branches: &mut Branches) {
+    let update = &Step::call("updateBranding").with(json!({"brand_name": "Example Wallet"}));
+    let bootstrap = &Step::call("createEmbedToken").with(json!({}));
+    let session = json!({"amount": "100.00", "currency": "EUR", "return_url": "https://example.com/done"});
+    let session = &Step::call("createSession").with(session).save("session", "/id").save("secret", "/client_secret");
+    let origins = &Step::control("state", json!({"0gate": {"settings": {"allowed_origins": ["https://shop.example"]}}}));
+
+    for step in [&Step::call("getBranding"), update, bootstrap] {
+        branches.example(&[step]);
+    }
+    branches.error(INVALID, "Bad colour", "A colour is # and six hex digits.", &[&update.set("primary_color", "red")]);
+    branches.error(INVALID, "Logo is not HTTPS", "logo_url is an absolute https URL.", &[&update.set("logo_url", "http://example.com/a.png")]);
+    branches.error(INVALID, "Unknown field", "Branding has five keys.", &[&update.set("font", "serif")]);
+    branches.error(UNAUTHORIZED, "Secret key", "The bootstrap takes the publishable key only.", &[&bootstrap.key(Access::Secret)]);
+    branches.error(UNAUTHORIZED, "Wrong client secret", "The secret is no session's of this partner.", &[&bootstrap.set("clientSecret", "gsec_1_2")]);
+    branches.error(FORBIDDEN, "Origin not allowed", "Once an account lists its origins, the request must come from one.", &[origins, bootstrap]);
+    branches.error(CONFLICT, "Session has ended", "Only an open session can be embedded.",
+        &[session, &Step::call("cancelSession").at(&["{{session}}"]), &bootstrap.set("clientSecret", "{{secret}}")]);
 }
 
 #[rustfmt::skip]

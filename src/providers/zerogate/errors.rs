@@ -9,6 +9,7 @@ use crate::values::violation::{Violation, summary};
 
 pub const INVALID: ErrorKind = ErrorKind::new(400, "invalid_request", "The request is not valid");
 pub const UNAUTHORIZED: ErrorKind = ErrorKind::new(401, "unauthorized", "Missing or invalid secret key");
+pub const FORBIDDEN: ErrorKind = ErrorKind::new(403, "forbidden", "The key may not do this");
 pub const NOT_FOUND: ErrorKind = ErrorKind::new(404, "not_found", "No such object");
 pub const CONFLICT: ErrorKind = ErrorKind::new(409, "conflict", "The object is in a conflicting state");
 pub const ALREADY_EXISTS: ErrorKind =
@@ -19,7 +20,7 @@ const KEY_REUSED: ErrorKind =
 const TABLE: &[ErrorKind] = &[
     INVALID,
     UNAUTHORIZED,
-    ErrorKind::new(403, "forbidden", "The key may not do this"),
+    FORBIDDEN,
     NOT_FOUND,
     CONFLICT,
     ALREADY_EXISTS,

@@ -1,7 +1,9 @@
-//! 0Gate: customers, sessions and the webhook routes. `docs/0gate.md` says what is assumed.
+//! 0Gate: customers, sessions, branding, the embed bootstrap and the webhook routes. `docs/0gate.md` says what is assumed.
 
 mod branches;
+mod branding;
 mod customers;
+mod embed;
 mod errors;
 mod lists;
 mod sessions;
@@ -25,12 +27,17 @@ use crate::values::schema::{Schemas, bundled};
 static SCHEMAS: LazyLock<Arc<Schemas>> = bundled!("0gate": "fields", "requests", "responses", "fixtures");
 /// 0Gate never uses it, so a request that has it is another provider's.
 static API_KEY: HeaderName = HeaderName::from_static("x-api-key");
+static PUBLISHABLE_KEY: HeaderName = HeaderName::from_static("x-publishable-key");
 
 pub fn provider() -> Provider {
     Provider {
         name: "0gate".into(),
         title: "0Gate".into(),
         api_version: "2026-05-25".into(),
+        // The last is the default of the Python SDK.
+        hosts: ["gate-api.0bit.app", "gate-api-sandbox.0bit.app", "0gate-api.0bit.app"]
+            .map(String::from)
+            .into(),
         root: Root {
             claims: Box::new(|path, headers| {
                 path.starts_with("/v1/") && headers::find(headers, &API_KEY).is_none()
@@ -65,10 +72,13 @@ pub fn provider() -> Provider {
             Action::new("sessions", "events", "Raise an event of an open session", sessions::raise_event)
                 .takes("SessionEvent"),
         ],
-        new_store: Box::new(|_| Box::<GateStore>::default()),
+        new_store: Box::new(|mode| Box::new(GateStore::new(mode))),
         sections: vec![
             Section::new("customers", "CustomerFixture", customers::load, customers::export),
             Section::new("sessions", "SessionFixture", sessions::load, sessions::export),
+            Section::new("branding", "BrandingFixture", branding::load, branding::export).single(),
+            Section::new("settings", "SettingsFixture", embed::load_settings, embed::export_settings)
+                .single(),
         ],
         list_key: "data".into(),
         lending: None,
@@ -125,6 +135,19 @@ fn operations() -> Vec<Operation> {
         Operation::new(Method::POST, "/v1/gate_sessions/{id}/cancel", sessions::cancel)
             .named("cancelSession", "Cancel a session")
             .gives(201, "Session"),
+        Operation::new(Method::POST, "/v1/embed/bootstrap", embed::bootstrap)
+            .named("createEmbedToken", "Bootstrap the embedded widget")
+            .access(Access::Public)
+            .key_field("publishable_key")
+            .takes(Encoding::Params, "Bootstrap")
+            .gives(201, "EmbedToken"),
+        Operation::new(Method::GET, "/v1/branding", branding::retrieve)
+            .named("getBranding", "Retrieve the branding")
+            .gives(200, "Branding"),
+        Operation::new(Method::PATCH, "/v1/branding", branding::update)
+            .named("updateBranding", "Update the branding")
+            .takes(Encoding::Json, "UpdateBranding")
+            .gives(200, "Branding"),
         Operation::new(Method::POST, "/v1/webhooks/test", webhooks::send_test)
             .named("sendTestWebhook", "Send a test webhook")
             .gives(201, "Delivery")
@@ -139,15 +162,18 @@ fn operations() -> Vec<Operation> {
     ]
 }
 
-/// Only a stubbed route takes a publishable key.
 fn read_key(headers: &HeaderMap, access: Access) -> Result<Cow<'_, str>, String> {
-    let key = authorization(headers, "Bearer")?.trim_start();
-    match key.get(..8) {
-        Some("sk_test_" | "sk_live_") => Ok(key.into()),
-        Some("pk_test_" | "pk_live_") if access == Access::Public => Ok(key.into()),
-        Some("pk_test_" | "pk_live_") => {
+    let own_header = headers::text(headers, &PUBLISHABLE_KEY).filter(|_| access == Access::Public);
+    let key = authorization(headers, "Bearer").or_else(|why| own_header.ok_or(why))?.trim_start();
+    match (key.get(..8), access == Access::Public) {
+        (Some("sk_test_" | "sk_live_"), false) | (Some("pk_test_" | "pk_live_"), true) => Ok(key.into()),
+        (Some("pk_test_" | "pk_live_"), _) => {
             Err("this route needs a secret key, not a publishable one".to_owned())
         }
-        _ => Err("the key must start with sk_test_ or sk_live_".to_owned()),
+        (Some("sk_test_" | "sk_live_"), _) => {
+            Err("this route needs a publishable key, not a secret one".to_owned())
+        }
+        (_, true) => Err("the key must start with pk_test_ or pk_live_".to_owned()),
+        (_, false) => Err("the key must start with sk_test_ or sk_live_".to_owned()),
     }
 }

@@ -1,14 +1,17 @@
 //! Gate sessions: open until they are completed, cancelled or expired by the clock.
 
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
-use super::errors::{CONFLICT, NOT_FOUND};
+use super::errors::{CONFLICT, NOT_FOUND, UNAUTHORIZED};
 use super::store::GateStore;
 use super::{lists, webhooks};
-use crate::contract::{Call, Exported, Handled, Mode};
+use crate::contract::{Call, Exported, Handled, Mode, Saved};
 use crate::records::{Collection, Record, Slot, SortedSet, Subset, text_weight};
+use crate::values::ids::stable_hash;
 use crate::values::json::{self, RawJson};
 use crate::values::text::shorten;
 use crate::values::time::{DAY, Time};
@@ -36,23 +39,26 @@ enum Status {
 /// The fields are in 0Gate's key order.
 #[derive(Clone, Serialize)]
 pub struct Session {
-    id: Box<str>,
+    pub id: Box<str>,
     object: &'static str,
     partner_id: Arc<str>,
     mode: Mode,
-    amount: Box<str>,
-    currency: Box<str>,
-    target_token: Option<Box<str>>,
-    target_network: Option<Box<str>>,
-    return_url: Box<str>,
+    pub amount: Box<str>,
+    pub currency: Box<str>,
+    pub target_token: Option<Box<str>>,
+    pub target_network: Option<Box<str>>,
+    pub return_url: Box<str>,
     cancel_url: Option<Box<str>>,
     status: Status,
     expires_at: Time,
     created_at: Time,
     metadata: RawJson,
-    flow: Option<Box<str>>,
+    pub flow: Option<Box<str>>,
     wallet_address: Option<Box<str>>,
     user_reference: Option<Box<str>>,
+    /// Of the client secret. A fixture's session may have none, and then takes any with its id.
+    #[serde(skip)]
+    secret_digest: Option<NonZeroU32>,
 }
 
 /// A session with the extra key that one reply or one event has.
@@ -68,9 +74,9 @@ struct Extended<'a> {
 
 pub fn create(store: &mut GateStore, call: &mut Call<'_>) -> Handled {
     let slot = insert(store, call)?;
-    let session = &store.sessions.records[slot];
-    let client_secret = Some(format!("gsec_{}_{}", session.id, call.ids.draw().hex(32)));
-    let now = call.now;
+    let secret = format!("gsec_{}_{}", store.sessions.records[slot].id, call.ids.draw().hex(32));
+    store.sessions.records.update(slot, |session| session.secret_digest = digest(&secret));
+    let (session, client_secret, now) = (&store.sessions.records[slot], Some(secret), call.now);
     call.emit(|ids| webhooks::event(ids, "gate_session.created", now, session));
     Ok(json::render(&Extended { session, client_secret, tx_refid: None }))
 }
@@ -111,7 +117,14 @@ pub fn load(store: &mut GateStore, call: &mut Call<'_>) -> Handled<()> {
 }
 
 pub fn export(store: &GateStore) -> Exported<'_> {
-    Box::new(store.sessions.records.all().map(json::raw))
+    Box::new(store.sessions.records.all().map(|record| {
+        let sandbox = record.secret_digest.map(|digest| json!({"secret_digest": digest}));
+        json::raw(&Saved { record, sandbox })
+    }))
+}
+
+fn digest(client_secret: &str) -> Option<NonZeroU32> {
+    NonZeroU32::new(stable_hash(client_secret.as_bytes()) as u32)
 }
 
 /// Stores a create body or a fixture. Only a fixture's schema lets the server's own fields in.
@@ -140,6 +153,10 @@ fn insert(store: &mut GateStore, call: &mut Call<'_>) -> Handled<Slot> {
         flow: body.owned("flow"),
         wallet_address: body.owned("wallet_address"),
         user_reference: body.owned("user_reference"),
+        secret_digest: match body["sandbox"].count("secret_digest") {
+            Some(saved) => NonZeroU32::new(saved as u32),
+            None => body.text("client_secret").and_then(digest),
+        },
     });
     by_status[status as usize].insert(records.place(slot));
     if status == Status::Open {
@@ -157,6 +174,19 @@ impl Sessions {
         while let Some((at, slot)) = self.expiries.first().filter(|(at, _)| *at <= call.now) {
             self.end(slot, Status::Expired, at, call);
         }
+    }
+
+    /// The open session that a client secret belongs to.
+    pub fn unlock(&self, secret: &str) -> Handled<&Session> {
+        let id =
+            secret.strip_prefix("gsec_").and_then(|rest| Some(rest.rsplit_once('_')?.0)).unwrap_or_default();
+        let fits =
+            |slot: &Slot| self.records[*slot].secret_digest.is_none_or(|kept| Some(kept) == digest(secret));
+        self.records
+            .find(id)
+            .filter(fits)
+            .ok_or_else(|| UNAUTHORIZED.saying("The client secret is not valid"))?;
+        Ok(&self.records[self.find_open(id)?])
     }
 
     fn find(&self, id: &str) -> Handled<Slot> {

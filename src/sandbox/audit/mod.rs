@@ -157,7 +157,9 @@ impl Audit {
         let not_uuid = |key: &[u8]| !is_uuid(key);
         for (broken, rule, what) in [
             (
-                from_browser && operation.access == Access::Secret,
+                from_browser
+                    && operation.access != Access::Public
+                    && (seen.provider.keys.read)(headers, Access::Secret).is_ok(),
                 Rule::SecretKeyInBrowser,
                 "came from a browser with a secret key",
             ),

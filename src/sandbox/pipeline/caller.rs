@@ -1,7 +1,9 @@
 //! What the server tells the pipeline of the connection that a request came on.
 
-use std::sync::Weak;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
+
+use crate::contract::Provider;
 
 /// One connection.
 pub struct Peer {
@@ -9,6 +11,8 @@ pub struct Peer {
     /// When it was accepted, by [`crate::sandbox::clock::uptime`].
     pub opened: Duration,
     pub secure: bool,
+    /// The provider whose host it was opened to with CONNECT.
+    pub tunnel: Option<Arc<Provider>>,
     pub socket: Weak<dyn PeerSocket>,
 }
 
@@ -24,4 +28,6 @@ pub struct Caller<'a> {
     pub peer: &'a Peer,
     /// Whether the connection was opened for this request.
     pub is_first: bool,
+    /// What links to the sandbox start with, if not with the host that the request names.
+    pub link_base: Option<&'a str>,
 }

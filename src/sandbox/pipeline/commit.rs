@@ -4,6 +4,7 @@
 //! Nothing here awaits, so a client that hangs up cannot split it.
 
 use std::any::Any;
+use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -21,7 +22,7 @@ use crate::values::time::Time;
 impl Exchange<'_> {
     pub fn commit(&mut self, invocation: &Invocation<'_>) -> Reply {
         let commit =
-            || self.with_loan(invocation, |exchange, loan| exchange.lock_and_commit(invocation, loan));
+            || self.with_loans(invocation, |exchange, loans| exchange.lock_and_commit(invocation, loans));
         // The locks do not poison, so a bug in one handler costs one request and no more.
         match catch_unwind(AssertUnwindSafe(commit)) {
             Ok(Ok(reply)) => reply,
@@ -34,7 +35,7 @@ impl Exchange<'_> {
     /// Makes the request's write as another client would, with no idempotency key. Returns whether it
     /// took effect. A request that would not reach its handler has no rival.
     pub fn commit_as_rival(&mut self, invocation: &Invocation<'_>) -> bool {
-        let write = |exchange: &mut Self, loan: Option<&dyn Any>| {
+        let write = |exchange: &mut Self, loans: &[Box<dyn Any>]| {
             let account = exchange.account.clone();
             let mut state = account.lock();
             let now = state.world.catch_up();
@@ -47,15 +48,15 @@ impl Exchange<'_> {
                 && exchange.is_current(&state)
                 && !exchange.is_stubbed(&mut state.world, invocation, true)
             {
-                exchange.entry.committed = exchange.handle(&mut state.world, invocation, now, loan).is_ok();
+                exchange.entry.committed = exchange.handle(&mut state.world, invocation, now, loans).is_ok();
                 account.settle(&mut state);
             }
         };
-        _ = catch_unwind(AssertUnwindSafe(|| self.with_loan(invocation, write)));
+        _ = catch_unwind(AssertUnwindSafe(|| self.with_loans(invocation, write)));
         std::mem::take(&mut self.entry.committed)
     }
 
-    fn lock_and_commit(&mut self, invocation: &Invocation<'_>, loan: Option<&dyn Any>) -> Handled<Reply> {
+    fn lock_and_commit(&mut self, invocation: &Invocation<'_>, loans: &[Box<dyn Any>]) -> Handled<Reply> {
         let account = self.account.clone();
         let mut state = account.lock();
         if !self.is_current(&state) {
@@ -79,7 +80,7 @@ impl Exchange<'_> {
         let reply = match self.answer_from_stub(world, invocation, now)? {
             Some(reply) if reply.status >= 300 => return Ok(reply),
             Some(reply) => reply,
-            None => self.handle(world, invocation, now, loan)?,
+            None => self.handle(world, invocation, now, loans)?,
         };
 
         if let Some(key) = key {
@@ -121,28 +122,37 @@ impl Exchange<'_> {
         world: &mut World,
         invocation: &Invocation<'_>,
         now: Time,
-        loan: Option<&dyn Any>,
+        loans: &[Box<dyn Any>],
     ) -> Handled<Reply> {
         let Some(provider) = invocation.served_by() else {
             return Err(self.unserved(world, &invocation.request));
         };
+        let redirect = OnceCell::new();
         let arguments = Arguments {
             input: invocation.input().as_ref().unwrap_or(&Json::Null),
             params: Some(&self.route.params()),
             http: Some(Http {
                 head: self.request,
                 is_tls: self.caller.peer.secure,
-                public_url: self.engine.config().public_url.as_deref(),
+                link_base: self.caller.link_base,
+                redirect: &redirect,
             }),
-            loan,
+            loans,
         };
         let run = |store: &mut dyn Store, call: &mut Call<'_>| {
             self.check_and_run(provider, invocation, store, call)
         };
         let handled = world.call(provider, self.entry.mode, now, arguments, run);
         let body = handled.map_err(|refusal| self.with_nearest_stub(world, &invocation.request, refusal))?;
-        let media = if invocation.operation.output == Output::Html { Media::Html } else { Media::Json };
-        Ok(Reply { media, ..Reply::new(invocation.operation.status, body) })
+        let media = match invocation.operation.output {
+            Output::Json(_) => Media::Json,
+            Output::Html => Media::Html,
+            Output::Svg => Media::Svg,
+        };
+        Ok(match redirect.into_inner() {
+            Some(url) => Reply { media, location: Some(url.into()), ..Reply::new(302, body) },
+            None => Reply { media, ..Reply::new(invocation.operation.status, body) },
+        })
     }
 
     fn check_and_run(

@@ -7,7 +7,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use hyper::header::{ALLOW, HeaderValue};
 use hyper::http::request::Parts;
-use hyper::{Response, StatusCode};
+use hyper::{HeaderMap, Response, StatusCode};
 
 use super::authenticate::{Identity, authenticate};
 use super::{Caller, Reply, Route};
@@ -47,14 +47,15 @@ pub struct Exchange<'a> {
 }
 
 impl<'a> Exchange<'a> {
-    /// Authenticates a request and gives it its place in the journal, before its body has been read.
+    /// Authenticates a request and gives it its place in the journal, as a rule before its body has been read.
     pub async fn arrive(
         engine: &'a Engine,
         route: &'a Route<'a>,
         request: &'a Parts,
+        credential: &HeaderMap,
         caller: Caller<'a>,
     ) -> Exchange<'a> {
-        let (Identity { account, mode }, unauthenticated) = match authenticate(engine, route, request) {
+        let (Identity { account, mode }, unauthenticated) = match authenticate(engine, route, credential) {
             Ok(identity) => (identity, None),
             Err(refusal) => (Identity::anonymous(engine), Some(refusal)),
         };

@@ -24,24 +24,27 @@ impl Exchange<'_> {
         }
     }
 
-    /// Commits a request, with a copy of the record that it would spend if only another account has that.
-    pub fn with_loan<T>(
+    /// Commits a request, with copies of the records that it would spend if only another account has those.
+    pub fn with_loans<T>(
         &mut self,
         invocation: &Invocation<'_>,
-        commit: impl FnOnce(&mut Self, Option<&dyn Any>) -> T,
+        commit: impl FnOnce(&mut Self, &[Box<dyn Any>]) -> T,
     ) -> T {
-        let Some((provider, lending, id)) = self.wanted(invocation) else { return commit(self, None) };
+        let Some((provider, lending, ids)) = self.wanted(invocation) else { return commit(self, &[]) };
         let (engine, mode) = (self.engine, self.entry.mode);
         let _no_export_under_way = threads::read(&engine.loans);
-        for lender in lending.holders(id).iter().filter_map(|name| engine.known_account(name)) {
+        for lender in lending.holders(&ids[0]).iter().filter_map(|name| engine.known_account(name)) {
             let _one_loan_at_a_time = threads::lock(&lender.lending);
             let state = lender.lock();
             let store = state.world.store(provider, mode).filter(|_| !state.world.secret_key_used);
-            let Some(record) = store.and_then(|store| lending.copy(store, id)) else { continue };
+            let copies: Vec<Box<dyn Any>> = ids.iter().filter_map(|id| lending.copy(store?, id)).collect();
+            if copies.is_empty() {
+                continue;
+            }
             let epoch = state.epoch;
             drop(state);
 
-            let result = commit(self, Some(&*record));
+            let result = commit(self, &copies);
             let mut state = lender.lock();
             if self.entry.committed && self.entry.stub.is_none() && state.epoch == epoch {
                 _ = state.world.call(
@@ -50,26 +53,29 @@ impl Exchange<'_> {
                     self.entry.at,
                     Arguments::of(&Json::Null),
                     |store, _| {
-                        lending.spend(store, id);
+                        copies.iter().for_each(|copy| lending.spend(store, &**copy));
                         Ok(())
                     },
                 );
             }
             return result;
         }
-        commit(self, None)
+        commit(self, &[])
     }
 
-    /// The id of a record that the request would spend, and that its own account does not have.
+    /// The ids of the records that the request needs and its own account does not have, if there are any.
     fn wanted<'i>(
         &self,
-        invocation: &'i Invocation<'_>,
-    ) -> Option<(&'i Arc<Provider>, &'i dyn Lending, &'i str)> {
+        invocation: &Invocation<'i>,
+    ) -> Option<(&'i Arc<Provider>, &'i dyn Lending, Vec<String>)> {
         let provider = invocation.served_by()?;
-        let lending = provider.lending.as_deref()?;
-        let id = lending.wanted(invocation.operation, invocation.decoded()?.as_ref().ok()?)?;
-        let state = self.account.lock();
-        let own = state.world.store(provider, self.entry.mode).and_then(|store| lending.copy(store, id));
-        own.is_none().then_some((provider, lending, id))
+        let (lending, params) = (provider.lending.as_deref()?, self.route.params());
+        let ids = lending.wanted(invocation.operation, invocation.decoded()?.as_ref().ok()?, &params);
+        let is_missing = |id: &&str| {
+            let state = self.account.lock();
+            state.world.store(provider, self.entry.mode).and_then(|store| lending.copy(store, id)).is_none()
+        };
+        let missing: Vec<String> = ids.into_iter().filter(is_missing).map(str::to_owned).collect();
+        (!missing.is_empty()).then_some((provider, lending, missing))
     }
 }

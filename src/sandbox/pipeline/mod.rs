@@ -27,6 +27,7 @@ use hyper::Response;
 use hyper::http::request::Parts;
 
 use self::admit::Admitted;
+use self::authenticate::{key_in_payload, needs_body};
 pub use self::caller::{Caller, Peer, PeerSocket};
 use self::exchange::Exchange;
 pub use self::inject::Cut;
@@ -59,9 +60,13 @@ impl Engine {
         caller: Caller<'_>,
         mut body: impl Future<Output = Result<Bytes, BodyError>> + Unpin,
     ) -> Result<Response<Bytes>, Cut> {
-        let mut exchange = Exchange::arrive(self, route, request, caller).await;
+        let early = if needs_body(route, request) { Some((&mut body).await) } else { None };
+        let late_key = early.iter().flatten().find_map(|body| key_in_payload(route, request, body));
+        let credential = late_key.as_ref().unwrap_or(&request.headers);
+        let mut exchange = Exchange::arrive(self, route, request, credential, caller).await;
         exchange.stop_lending();
-        let body = match poll_immediate(&mut body).await {
+        let arrived = if early.is_some() { early } else { poll_immediate(&mut body).await };
+        let body = match arrived {
             Some(whole) => whole,
             None => {
                 exchange.await_body();

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use hyper::header::{CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue, RETRY_AFTER};
+use hyper::header::{CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue, LOCATION, RETRY_AFTER};
+use percent_encoding::{CONTROLS, utf8_percent_encode};
 
 use crate::sandbox::journal::{Entry, Mask};
 use crate::values::text::printable;
@@ -21,6 +22,7 @@ pub struct Reply {
     /// The plain cause of a refusal, masked.
     pub why: Option<Arc<str>>,
     pub retry_after: Option<u32>,
+    pub location: Option<Arc<str>>,
     pub replayed: bool,
     /// Whether a fault made this response.
     pub faulted: bool,
@@ -31,6 +33,7 @@ pub struct Reply {
 pub enum Media {
     Json,
     Html,
+    Svg,
     /// A proxy's page, with none of the provider's headers.
     Gateway,
     /// Whatever the entry's stub says.
@@ -45,6 +48,7 @@ impl Reply {
             media: Media::Json,
             why: None,
             retry_after: None,
+            location: None,
             replayed: false,
             faulted: false,
         }
@@ -66,6 +70,8 @@ impl Reply {
             headers.remove(CONTENT_TYPE);
             stub.headers.iter().for_each(|(name, value)| _ = headers.insert(name, value.clone()));
             headers.insert("sandbox-stub", as_header(&stub.id));
+        } else if self.media == Media::Svg {
+            headers.insert(CONTENT_TYPE, HeaderValue::from_static("image/svg+xml"));
         } else if self.media != Media::Json {
             headers.insert(CONTENT_TYPE, HeaderValue::from_static("text/html; charset=utf-8"));
         } else if entry.provider.is_none() {
@@ -73,6 +79,10 @@ impl Reply {
         }
         if let Some(seconds) = self.retry_after {
             headers.insert(RETRY_AFTER, seconds.into());
+        }
+        if let Some(url) = &self.location {
+            let escaped = utf8_percent_encode(url, CONTROLS).to_string();
+            headers.extend(HeaderValue::try_from(escaped).map(|url| (LOCATION, url)));
         }
         if self.replayed {
             headers.insert("sandbox-replayed", HeaderValue::from_static("true"));

@@ -51,9 +51,7 @@ impl<'a> Route<'a> {
         let Some(owner) = named.or_else(claimant) else {
             return Route { provider: providers.suggested_by(headers), ..unowned };
         };
-        let method = routed_method(request);
-        let operation =
-            owner.operations.iter().find(|one| one.method == method && path_matches(&one.path, own_path));
+        let operation = find_operation(owner, request, own_path);
         // To name a provider and one of its operations is to ask for its answer to a bad key.
         let is_meant = operation.is_some_and(|one| named.is_some() || !one.access.needs_key());
         let has_strayed = !is_meant && !owner.keys.scheme.is_used(headers);
@@ -65,13 +63,28 @@ impl<'a> Route<'a> {
         }
     }
 
+    /// For a request to a provider's real host, where no other provider has any path.
+    pub fn at_host(request: &Parts, path: &'a str, provider: &'a Arc<Provider>) -> Route<'a> {
+        let path = provider.own_path(path).unwrap_or(path);
+        let operation = find_operation(provider, request, path);
+        Route {
+            provider: Some(provider),
+            operation,
+            path,
+            overruled: None,
+            is_owned: true,
+            stand_in: OnceLock::new(),
+        }
+    }
+
     /// The kind of key that lets the request in. Any kind will do for a route that is not served.
+    /// This is never [`Access::Either`].
     pub fn access(&self, headers: &HeaderMap) -> Access {
         let is_public = |provider: &Arc<Provider>| (provider.keys.read)(headers, Access::Secret).is_err();
         match self.operation {
-            Some(operation) => operation.access,
-            None if self.provider.is_some_and(is_public) => Access::Public,
-            None => Access::Secret,
+            Some(operation) if operation.access != Access::Either => operation.access,
+            _ if self.provider.is_some_and(is_public) => Access::Public,
+            _ => Access::Secret,
         }
     }
 
@@ -121,4 +134,9 @@ impl<'a> Route<'a> {
         };
         provider.refuse(reason, format!("paydouble does not serve this route: {cause}"))
     }
+}
+
+fn find_operation<'a>(provider: &'a Provider, request: &Parts, path: &str) -> Option<&'a Arc<Operation>> {
+    let method = routed_method(request);
+    provider.operations.iter().find(|one| one.method == method && path_matches(&one.path, path))
 }

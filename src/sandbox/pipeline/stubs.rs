@@ -1,7 +1,7 @@
 //! Stubs in the pipeline: letting a request to an unserved route go on, answering it, and saying why none did.
 
 use hyper::Method;
-use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::json;
 
 use super::exchange::Exchange;
@@ -10,11 +10,11 @@ use super::reply::{Media, Reply};
 use crate::contract::{Handled, Reason, Refusal};
 use crate::sandbox::rules::{Fired, RequestView, RulesInForce, Stub, StubResponse};
 use crate::sandbox::world::World;
+use crate::values::path::encoded_segment;
 use crate::values::time::Time;
 
 /// What has a meaning of its own in a stub's path.
 const PATTERN_MARKS: &AsciiSet = &CONTROLS.add(b'{').add(b'}').add(b'*');
-const ACCOUNT_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 impl Exchange<'_> {
     pub fn with_rules<T>(&self, world: &mut World, look: impl FnOnce(RulesInForce<'_>) -> T) -> T {
@@ -116,7 +116,7 @@ impl Exchange<'_> {
         Stub::from_json(stub.clone().into(), self.engine.providers()).ok()?;
         let place = match &*self.account.name {
             "" => String::new(),
-            name => format!("/accounts/{}", utf8_percent_encode(name, ACCOUNT_SEGMENT)),
+            name => format!("/accounts/{}", encoded_segment(name)),
         };
         Some(format!("To answer it, POST this stub to /_sandbox{place}/stubs: {stub}"))
     }

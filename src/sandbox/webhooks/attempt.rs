@@ -48,7 +48,7 @@ impl Attempt {
     pub async fn send(mut self, account: Arc<Account>) -> FinishedAttempt {
         let _turn = account.shared.deliveries.acquire().await;
         let (headers, patience, started) = (self.sign(), self.provider.webhooks.timeout, Instant::now());
-        let answer = match Destination::check(self.endpoint.shown_url(), &account.shared.config.webhook_allow)
+        let answer = match Destination::check(self.delivery.shown_url(), &account.shared.config.webhook_allow)
         {
             Ok(destination) => {
                 match timeout(patience, post(&destination, &headers, &self.delivery.body)).await {

@@ -59,8 +59,7 @@ async fn run(account: Arc<Account>, epoch: u64, alarm: Arc<Notify>) {
             }
             fill_inboxes(&mut state, &account.shared);
             account.weigh(&mut state);
-            let (providers, has_url) = (&account.shared.config.providers, |one: &Endpoint| !one.is_inbox());
-            for attempt in start_due(&mut state.world.outbox, now, providers, has_url) {
+            for attempt in start_due(&mut state.world.outbox, now, &account.shared.config.providers, false) {
                 under_way.spawn(attempt.send(account.clone()));
             }
             time_to_next(&state, now)
@@ -73,28 +72,20 @@ async fn run(account: Arc<Account>, epoch: u64, alarm: Arc<Notify>) {
     }
 }
 
-/// Marks the next due delivery of each idle endpoint that `is_wanted` as in flight.
-pub fn start_due(
-    outbox: &mut Outbox,
-    now: Time,
-    providers: &Providers,
-    is_wanted: impl Fn(&Endpoint) -> bool,
-) -> Vec<Attempt> {
+/// Marks the next due delivery of each idle endpoint as in flight: either those for inboxes, or the others.
+pub fn start_due(outbox: &mut Outbox, now: Time, providers: &Providers, inboxes: bool) -> Vec<Attempt> {
     let is_busy = |endpoint: &&Endpoint| {
         outbox.deliveries().iter().any(|one| one.in_flight && one.endpoint == endpoint.id)
     };
-    let idle: Vec<Endpoint> = outbox
-        .endpoints
-        .iter()
-        .filter(|endpoint| is_wanted(endpoint) && !is_busy(endpoint))
-        .cloned()
-        .collect();
+    let idle: Vec<Endpoint> =
+        outbox.endpoints.iter().filter(|endpoint| inboxes || !is_busy(endpoint)).cloned().collect();
     let real_now = Instant::now();
     let start = |endpoint: Endpoint| {
         let provider = providers.named(&endpoint.provider).ok()?.clone();
         let mut waiting = outbox
             .deliveries_mut()
-            .filter(|one| one.status == DeliveryStatus::Pending && one.endpoint == endpoint.id);
+            .filter(|one| one.status == DeliveryStatus::Pending && one.endpoint == endpoint.id)
+            .filter(|one| one.is_for_an_inbox() == inboxes);
         // An event does not overtake one about the same subject, even while that awaits its retry.
         let mut subjects = HashSet::new();
         let delivery = waiting.find(|one| {

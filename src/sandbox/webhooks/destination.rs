@@ -1,9 +1,10 @@
 //! Where a webhook may go: loopback, and the hosts named with `--webhook-allow`.
 
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::net::IpAddr;
 
 use hyper::Uri;
 
+use crate::values::hosts::loopback_addresses;
 use crate::values::text::shorten;
 
 /// An endpoint's URL, taken apart and found to be allowed.
@@ -51,17 +52,6 @@ impl Destination {
             ));
         }
         Ok(Destination { uri, secure, host, port, loopback })
-    }
-}
-
-/// The loopback addresses that a host in lower case stands for; none if it is not local.
-pub fn loopback_addresses(host: &str) -> Vec<IpAddr> {
-    match host.parse::<IpAddr>() {
-        Ok(address) => Vec::from_iter(Some(address.to_canonical()).filter(IpAddr::is_loopback)),
-        Err(_) if host == "localhost" || host.ends_with(".localhost") => {
-            vec![Ipv4Addr::LOCALHOST.into(), Ipv6Addr::LOCALHOST.into()]
-        }
-        Err(_) => Vec::new(),
     }
 }
 

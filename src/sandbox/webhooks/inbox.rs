@@ -2,14 +2,13 @@
 //! test that has had its reply can read the event without waiting.
 
 use super::courier::start_due;
-use crate::contract::Endpoint;
 use crate::sandbox::Shared;
 use crate::sandbox::account::AccountState;
 
 pub(in crate::sandbox) fn fill_inboxes(state: &mut AccountState, shared: &Shared) {
     let now = state.world.clock.now();
     loop {
-        let due = start_due(&mut state.world.outbox, now, &shared.config.providers, Endpoint::is_inbox);
+        let due = start_due(&mut state.world.outbox, now, &shared.config.providers, true);
         if due.is_empty() {
             return;
         }

@@ -13,7 +13,6 @@ use std::sync::atomic::Ordering;
 pub use self::attempt::AttemptReport;
 pub(super) use self::courier::Courier;
 use self::destination::Destination;
-pub use self::destination::loopback_addresses;
 pub(super) use self::inbox::fill_inboxes;
 pub use self::trust::tls_provider;
 use super::world::World;
@@ -43,10 +42,8 @@ pub fn register(world: &mut World, fields: &Json, config: &Config) -> Result<End
         ));
     }
     let given = |name| fields.text(name).map(str::to_owned);
-    let mut new_ids = std::iter::repeat_with(|| format!("endpoint_{}", world.ids.draw().hex(12)));
-    let id = given("id").or_else(|| new_ids.find(|id| world.outbox.endpoint(id).is_none()));
     let endpoint = Endpoint {
-        id: id.unwrap_or_default(),
+        id: given("id").unwrap_or_else(|| world.outbox.new_endpoint_id(&mut world.ids)),
         provider: provider.name.clone(),
         mode: Mode::named(fields.text("mode")),
         url: given("url"),

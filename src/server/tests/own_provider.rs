@@ -110,6 +110,7 @@ fn provider_from(text: String) -> Provider {
         title: name.to_uppercase(),
         name,
         api_version: "1".into(),
+        hosts: Vec::new(),
         root: Root { claims: Box::new(|_, _| false), description: "nothing".into() },
         keys: Keys {
             scheme: Scheme::Bearer,

@@ -3,6 +3,7 @@
 //! [`Json`] is a value that has been read, and [`RawJson`] is one that is stored as text. serde_json's
 //! `Value` would round `1.50` and refuse `1e999`, so it holds only what paydouble itself makes up.
 
+mod indent;
 mod read;
 mod write;
 
@@ -12,8 +13,9 @@ use std::ops::Index;
 use serde::de::DeserializeOwned;
 use serde_json::{Number, Value};
 
+pub use self::indent::render_indented;
 pub use self::read::{Next, ReadError, Reader, has_more_values_than, string_length};
-pub use self::write::{RawJson, is_default, raw, render, render_indented, to_vec};
+pub use self::write::{RawJson, is_default, raw, render, to_vec};
 use super::OrderedMap;
 
 /// What schemas validate and handlers read, whether it came from JSON, a form, a query or a fixture.

@@ -6,7 +6,8 @@ use bytes::Bytes;
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 
-use super::{Json, string_length};
+use super::Json;
+use super::indent::compact;
 
 /// JSON kept as compact text, such as a record's metadata. It is copied straight into replies.
 ///
@@ -17,6 +18,11 @@ pub struct RawJson(Box<str>);
 impl RawJson {
     pub fn empty_object() -> RawJson {
         RawJson("{}".into())
+    }
+
+    /// From JSON that paydouble has rendered itself.
+    pub fn compacted(text: &[u8]) -> RawJson {
+        RawJson(str::from_utf8(&compact(text)).unwrap_or("null").into())
     }
 
     pub fn get(&self) -> &str {
@@ -76,57 +82,4 @@ pub fn raw(value: &impl Serialize) -> RawJson {
 /// For `skip_serializing_if`.
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
-}
-
-/// What is nested deeper than this stays on one line, or a few brackets would fill a megabyte.
-const INDENTED_LEVELS: usize = 16;
-
-/// Renders with two-space indentation, embedded [`RawJson`] values included.
-pub fn render_indented(value: &impl Serialize) -> Bytes {
-    let compact = to_vec(value);
-    let mut out = Vec::with_capacity(compact.len() * 3 / 2);
-    let new_line = |out: &mut Vec<u8>, depth: usize| {
-        if depth <= INDENTED_LEVELS {
-            out.push(b'\n');
-            out.resize(out.len() + 2 * depth, b' ');
-        }
-    };
-    let (mut depth, mut rest) = (0, compact.as_slice());
-    while let Some(&byte) = rest.first() {
-        let length = match rest {
-            [b'"', ..] => string_length(rest),
-            [b'{', b'}', ..] | [b'[', b']', ..] => 2,
-            _ => 1,
-        };
-        if matches!(byte, b'}' | b']') {
-            depth -= 1;
-            new_line(&mut out, depth);
-        }
-        out.extend_from_slice(&rest[..length]);
-        match (byte, length) {
-            (b'{' | b'[', 1) => {
-                depth += 1;
-                new_line(&mut out, depth);
-            }
-            (b',', _) => new_line(&mut out, depth),
-            (b':', _) => out.push(b' '),
-            _ => {}
-        }
-        rest = &rest[length..];
-    }
-    out.into()
-}
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    #[test]
-    fn indentation_reaches_into_raw_values_and_not_into_strings() {
-        let value = json!({"a": [], "b": {"c": "x\\\":{,[", "d": [1, {}, [null]]}, "": ""});
-        let expected = serde_json::to_string_pretty(&value).unwrap();
-        assert_eq!(render_indented(&raw(&value)), expected);
-    }
 }

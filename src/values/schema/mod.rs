@@ -20,6 +20,7 @@ use super::violation::Violation;
 use crate::limits::VIOLATIONS;
 
 /// Schemas by name: the `$defs` of some files, in which a `$ref` is resolved by its last segment.
+/// The keywords beside a `$ref` replace those of its target, except that `properties` add to them.
 ///
 /// The files and the names are trusted, and a flaw in one is a panic. A test compiles all that are bundled.
 pub struct Schemas {
@@ -122,7 +123,10 @@ impl Schemas {
                 let mut merged =
                     target.map_or_else(|| Value::Object(Map::new()), |name| self.schema(name).clone());
                 for (keyword, value) in keywords.iter().filter(|(keyword, _)| *keyword != "$ref") {
-                    merged[keyword] = self.inline(value);
+                    match (keyword.as_str(), &mut merged[keyword], self.inline(value)) {
+                        ("properties", Value::Object(inherited), Value::Object(own)) => inherited.extend(own),
+                        (_, place, value) => *place = value,
+                    }
                 }
                 merged
             }

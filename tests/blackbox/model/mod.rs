@@ -1,6 +1,7 @@
 //! Seeded model-based tests: random operations must get the status that a simple model predicts,
 //! the lists must agree with the model, and a refused request must change nothing.
 
+mod books;
 mod daya;
 mod omise;
 mod spherepay;

@@ -6,7 +6,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use crate::support::*;
 
 /// How many kinds of step [`Traffic::next`] has.
-pub const KINDS: usize = 30;
+pub const KINDS: usize = 36;
 
 const ACCOUNTS: [&str; 9] = [
     "alice",
@@ -98,8 +98,21 @@ impl Traffic {
             return Step { kind, ..earlier.clone() };
         }
         // Each kind that acts on a record, with the kind that makes one.
-        let maker =
-            [(2, 1), (3, 1), (5, 4), (8, 7), (9, 7), (11, 10), (12, 10), (13, 10), (14, 13), (16, 15)];
+        let maker = [
+            (2, 1),
+            (3, 1),
+            (5, 4),
+            (8, 7),
+            (9, 7),
+            (11, 10),
+            (12, 10),
+            (13, 10),
+            (14, 13),
+            (16, 15),
+            (31, 29),
+            (32, 30),
+            (34, 7),
+        ];
         let (account, id) =
             self.made_by(maker.iter().find(|(user, _)| *user == kind).map_or(0, |(_, maker)| *maker));
         let (client, method, path, body) = self.request(kind, &id);
@@ -172,12 +185,18 @@ impl Traffic {
             21 => ("account", "PUT", "/state", dice.choice(&self.saved[0]).map_or(json!({}), |saved| json!(saved))),
             22 => ("account", "PUT", "/state", json!({"keys": dice.bool().then(|| [format!("sk_test_{}", dice.choice(ACCOUNTS).unwrap())])})),
             23 => ("daya", "GET", dice.choice(["/health", "/v1/customers"]).unwrap(), none),
-            24 => ("omise", "GET", dice.choice(["/customers", "/events", "/account"]).unwrap(), none),
+            24 => ("omise", "GET", dice.choice(["/customers", "/events", "/account", "/charges", "/balance", "/schedules", "/recipients"]).unwrap(), none),
             25 if dice.u8(..4) == 0 => (scope, "DELETE", dice.choice(["/stubs", "/stubs/stub_1", "/stubs/global_stub_2"]).unwrap(), none),
             25 => (scope, "POST", "/stubs", stub),
             26 => (dice.choice(["live", "omise", "root"]).unwrap(), "POST", "/quotes", json!({"note": text, "n": metadata})),
             27 => ("account", "POST", "/state", json!({"daya": {"customers": [{"email": email}]}, "stubs": [stub]})),
             28 => ("account", "POST", "/webhooks", json!({"provider": dice.choice(["0gate", "omise"])})),
+            29 => ("omise", "POST", "/charges", json!({"amount": 100_001, "currency": dice.choice(["thb", "usd"]), "card": token, "capture": dice.bool(), "description": text, "metadata": metadata})),
+            30 => ("omise", "POST", "/charges", json!({"amount": 5000, "currency": "thb", "source": {"type": dice.choice(["promptpay", "alipay_cn"]), "name": text}, "return_uri": "app://done"})),
+            31 => ("omise", "POST", dice.choice(["/charges/ID/refunds", "/charges/ID/capture", "/charges/ID/disputes"]).unwrap(), json!({"amount": 50_000})),
+            32 => ("omise", "POST", dice.choice(["/charges/ID/mark_as_paid", "/charges/ID/expire"]).unwrap(), none),
+            33 => ("omise", "POST", dice.choice(["/transfers", "/links"]).unwrap(), json!({"amount": 5000, "currency": "thb", "title": text, "description": text})),
+            34 => ("omise", "POST", "/schedules", json!({"every": 1, "period": "day", "end_date": "2026-03-12", "charge": {"customer": id, "amount": 2000}})),
             _ if dice.bool() => ("spherepay", "GET", "/v2/customer?type=individual", none),
             _ => ("0gate", "GET", dice.choice(["/v1/customers", "/v1/gate_sessions"]).unwrap(), none),
         };

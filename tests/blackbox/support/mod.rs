@@ -2,6 +2,7 @@
 
 mod api;
 mod contract;
+mod payments;
 mod process;
 mod receiver;
 mod samples;
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 
 pub use api::{Api, Host};
 pub use paydouble::Sandbox;
+pub use payments::{Shop, values};
 pub use process::{Process, command, output};
 pub use receiver::{Received, Receiver};
 pub use samples::*;

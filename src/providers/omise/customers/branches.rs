@@ -1,25 +1,26 @@
-//! How to provoke each of Omise's errors.
+//! How to provoke the errors of customers, cards and tokens.
 
 use serde_json::{Value, json};
 
-use super::errors::{
-    AUTHENTICATION, BAD_REQUEST, INVALID_CARD, INVALID_CARD_TOKEN, INVALID_FILTER, INVALID_PAGE,
-    INVALID_PER_PAGE, INVALID_SCOPE, MISSING_CARD, NOT_FOUND, SEARCH_UNAVAILABLE, USED_TOKEN,
-};
 use crate::contract::{Access, Branches, Step};
+use crate::providers::omise::common::{list_branches, search_branches};
+use crate::providers::omise::errors::{
+    AUTHENTICATION, BAD_REQUEST, INVALID_CARD, INVALID_CARD_TOKEN, MISSING_CARD, NOT_FOUND, USED_TOKEN,
+};
 
 const CUSTOMER: &[&str] = &["{{customer}}"];
 const CARD: &[&str] = &["{{customer}}", "{{card}}"];
 const UNKNOWN: &[&str] = &["cust_test_unknown", "card_test_unknown"];
 
-pub fn write(branches: &mut Branches) {
+pub fn branches(branches: &mut Branches) {
     customers(branches);
     cards(branches);
     tokens(branches);
-    the_rest(branches);
+    search_branches(branches, "searchCustomers", "");
 }
 
-fn token(changes: Value) -> Step {
+/// Makes a token of a good card, with some of its fields changed.
+pub fn token_step(changes: Value) -> Step {
     let mut card = json!({"name": "Test Card", "number": "4242424242424242", "expiration_month": 12, "expiration_year": 2099});
     changes.as_object().into_iter().flatten().for_each(|(name, value)| card[name] = value.clone());
     Step::call("createToken").with(json!({"card": card}))
@@ -30,29 +31,16 @@ fn create() -> Step {
 }
 
 #[rustfmt::skip]
-fn lists(branches: &mut Branches, setup: &[&Step], list: &Step) {
-    branches.example(&[setup, &[list]].concat());
-    for (title, explanation, query) in [
-        ("Limit out of range", "limit is from 1 to 100.", "limit=101"),
-        ("Negative offset", "offset counts the records to skip.", "offset=-1"),
-        ("Unreadable date", "from and to are ISO 8601.", "from=soon"),
-        ("Unknown order", "order is chronological or reverse_chronological.", "order=random"),
-    ] {
-        branches.error(BAD_REQUEST, title, explanation, &[setup, &[&list.query(query)]].concat());
-    }
-}
-
-#[rustfmt::skip]
 fn customers(branches: &mut Branches) {
     let create = &create();
     let first = &create.save("customer", "/id");
-    let tokenise = &token(Value::Null).save("token", "/id");
+    let tokenise = &token_step(Value::Null).save("token", "/id");
     let get = &Step::call("retrieveCustomer").at(CUSTOMER);
     let update = &Step::call("updateCustomer").at(CUSTOMER).with(json!({"description": "Somchai"}));
     let delete = &Step::call("deleteCustomer").at(CUSTOMER);
 
     branches.example(&[create]);
-    lists(branches, &[], &Step::call("listCustomers"));
+    list_branches(branches, &[], &Step::call("listCustomers"));
     for step in [get, update, delete] {
         branches.example(&[first, step]);
         branches.error(NOT_FOUND, "Unknown customer", "A malformed id gets the same answer as an unknown one.", &[&step.at(UNKNOWN)]);
@@ -76,14 +64,14 @@ fn customers(branches: &mut Branches) {
     branches.error(BAD_REQUEST, "Unknown API version", "Omise-Version must be a published version.", &[&create.header("Omise-Version", Some("2030-01-01"))]);
     for operation in ["listCards", "listSchedules", "listLinkedAccounts"] {
         let list = &Step::call(operation).at(CUSTOMER);
-        lists(branches, &[first], list);
+        list_branches(branches, &[first], list);
         branches.error(NOT_FOUND, "Unknown customer", "The customer is looked up before any parameter is read.", &[&list.at(UNKNOWN)]);
     }
 }
 
 #[rustfmt::skip]
 fn cards(branches: &mut Branches) {
-    let tokenise = &token(Value::Null).save("token", "/id");
+    let tokenise = &token_step(Value::Null).save("token", "/id");
     let holder = &create().set("card", "{{token}}").save("customer", "/id").save("card", "/default_card");
     let update = &Step::call("updateCard").at(CARD).with(json!({"city": "Bangkok"}));
     let delete = &Step::call("deleteCard").at(CARD);
@@ -99,7 +87,7 @@ fn cards(branches: &mut Branches) {
 
 #[rustfmt::skip]
 fn tokens(branches: &mut Branches) {
-    let tokenise = &token(Value::Null);
+    let tokenise = &token_step(Value::Null);
     let get = &Step::call("retrieveToken").at(&["{{token}}"]);
 
     branches.example(&[tokenise]);
@@ -115,24 +103,6 @@ fn tokens(branches: &mut Branches) {
         ("Bad year", "The year has two digits or four.", json!({"expiration_year": "soon"})),
         ("Expired card", "A card is valid through its expiry month.", json!({"expiration_year": 2001})),
     ] {
-        branches.error(INVALID_CARD, title, explanation, &[&token(changes)]);
+        branches.error(INVALID_CARD, title, explanation, &[&token_step(changes)]);
     }
-}
-
-#[rustfmt::skip]
-fn the_rest(branches: &mut Branches) {
-    let search = &Step::call("search").query("scope=customer");
-    let event = &Step::call("retrieveEvent").at(&["evnt_test_unknown"]);
-
-    for step in [search, event, &Step::call("retrieveAccount")] {
-        branches.example(&[step]);
-    }
-    lists(branches, &[], &Step::call("listEvents"));
-    branches.error(NOT_FOUND, "Unknown event", "The id is not one of this account's events.", &[event]);
-    branches.error(INVALID_SCOPE, "Unknown scope", "scope is required; the sandbox searches customer only.", &[&search.query("scope=planet")]);
-    branches.error(INVALID_FILTER, "Unknown filter", "Customers can be filtered by created only.", &[&search.query("scope=customer&filters%5Bcolour%5D=red")]);
-    branches.error(INVALID_PAGE, "Bad page", "Pages count from 1.", &[&search.query("scope=customer&page=0")]);
-    branches.error(INVALID_PER_PAGE, "Bad page size", "per_page is at least 1.", &[&search.query("scope=customer&per_page=0")]);
-    branches.error(SEARCH_UNAVAILABLE, "Search is down", "Search can be out while the rest of the API works.",
-        &[&search.header("Sandbox-Fault", Some("error=search_unavailable"))]);
 }

@@ -1,12 +1,19 @@
 //! Cards. Of the number, only the last four digits and a fingerprint are kept.
 
-use serde::Serialize;
+use hyper::Method;
+use serde::{Serialize, Serializer};
+use serde_json::json;
 
+use super::Customer;
 use super::card_rules::{self, CardNumber, Expiry};
 use super::fingerprints::{Fingerprints, digest};
-use super::store::{self, OmiseStore, loose_text};
-use super::{customers, events};
-use crate::contract::{Call, Handled};
+use super::test_cards::Decline;
+use crate::contract::{Call, Handled, Operation, Saved};
+use crate::providers::omise::common::{
+    Handler, List, NOTHING, Resource, announce, check_version, created_at, loose_text, member, new_id,
+};
+use crate::providers::omise::events;
+use crate::providers::omise::store::OmiseStore;
 use crate::records::text_weight;
 use crate::values::json::{self, Json};
 use crate::values::time::Time;
@@ -28,31 +35,53 @@ pub struct Card {
     postal_code: Option<Box<str>>,
     country: Box<str>,
     financing: Box<str>,
-    bank: Box<str>,
+    pub bank: Box<str>,
     brand: Box<str>,
     fingerprint: Box<str>,
-    first_digits: Option<Box<str>>,
-    last_digits: Box<str>,
-    name: Box<str>,
+    pub first_digits: Option<Box<str>>,
+    pub last_digits: Box<str>,
+    pub name: Box<str>,
     #[serde(flatten)]
     pub expiry: Expiry,
     security_code_check: bool,
     tokenization_method: Option<Box<str>>,
     pub created_at: Time,
+    /// How its charges fail, if it is one of the test cards that do.
+    #[serde(skip)]
+    pub decline: Option<Decline>,
 }
 
-pub fn list(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
-    let customer = &store.customers[store.customer(call.param("id"))?];
-    Ok(json::render_indented(&customer.card_list(call.input(), call.now)))
+pub fn operations() -> [Operation; 4] {
+    let on_card = |method, handler: Handler, takes| {
+        member::<Customer>(method, "/cards/{card_id}", handler, takes).gives(200, "Card").precheck(
+            |store: &OmiseStore, call| {
+                check_version(call)?;
+                Customer::get(store, call.param("id"))?.card(call.param("card_id")).map(drop)
+            },
+        )
+    };
+    [
+        member::<Customer>(Method::GET, "/cards", list, "List")
+            .named("listCards", "List a customer's cards")
+            .gives(200, "CardList"),
+        on_card(Method::GET, retrieve, NOTHING).named("retrieveCard", "Retrieve a card"),
+        on_card(Method::PATCH, update, "UpdateCard").named("updateCard", "Update a card"),
+        on_card(Method::DELETE, delete, NOTHING).named("deleteCard", "Delete a card"),
+    ]
 }
 
-pub fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
-    let customer = &store.customers[store.customer(call.param("id"))?];
+fn list(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let customer = Customer::get(store, call.param("id"))?;
+    Ok(json::render_indented(&customer.card_list(List::asked(customer.location() + "/cards", call))))
+}
+
+fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let customer = Customer::get(store, call.param("id"))?;
     Ok(json::render_indented(&customer.cards[customer.card(call.param("card_id"))?]))
 }
 
-pub fn update(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
-    let slot = store.customer(call.param("id"))?;
+fn update(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let slot = Customer::find(store, call.param("id"))?;
     let index = store.customers[slot].card(call.param("card_id"))?;
     let params = call.input();
     let expiry = card_rules::check_update(params, store.customers[slot].cards[index].expiry, call.now)?;
@@ -62,16 +91,15 @@ pub fn update(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
         card.name = params.owned("name").unwrap_or_else(|| card.name.clone());
         card.city = params.owned("city").or(card.city.take());
         card.postal_code = loose_text(params, "postal_code").map(Box::from).or(card.postal_code.take());
-        json::raw(card)
+        json::render_indented(card)
     });
-    let reply = json::render_indented(&card);
-    events::record(store, "card.update", card, call);
-    Ok(reply)
+    events::record(store, "card.update", card.clone(), None, call);
+    Ok(card)
 }
 
 /// When the default card goes, the one that was attached last takes over.
-pub fn delete(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
-    let slot = store.customer(call.param("id"))?;
+fn delete(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
+    let slot = Customer::find(store, call.param("id"))?;
     let index = store.customers[slot].card(call.param("card_id"))?;
     let (card, was_default) = store.customers.update(slot, |customer| {
         let card = Card { deleted: true, ..customer.cards.remove(index) };
@@ -79,19 +107,19 @@ pub fn delete(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
         if was_default {
             customer.default_card = customer.cards.last().map(|latest| latest.id.clone());
         }
-        (card, was_default)
+        (json::render_indented(&card), was_default)
     });
-    events::record(store, "card.destroy", json::raw(&card), call);
+    events::record(store, "card.destroy", card.clone(), None, call);
     if was_default {
-        customers::announce(store, slot, "customer.update.card", call);
+        announce::<Customer>(store, slot, "customer.update.card", call);
     }
-    Ok(json::render_indented(&card))
+    Ok(card)
 }
 
 impl Card {
     /// A card from a token's parameters, which have passed the card rules.
     pub fn new(fields: &Json, number: CardNumber, expiry: Expiry, call: &mut Call<'_>) -> Card {
-        Card::with_id(store::new_id("card", call).into(), fields, number, expiry, call)
+        Card::with_id(new_id("card", call).into(), fields, number, expiry, call)
     }
 
     fn with_id(id: Box<str>, fields: &Json, number: CardNumber, expiry: Expiry, call: &Call<'_>) -> Card {
@@ -120,7 +148,14 @@ impl Card {
             security_code_check: true,
             tokenization_method: None,
             created_at: call.now.whole_seconds(),
+            decline: number.decline,
         }
+    }
+
+    /// For a charge whose payer is not the partner's to name: one through a link, or a fixture's that has no card.
+    pub fn sample(call: &mut Call<'_>) -> Card {
+        let fields = json!({"name": "Test Card", "last_digits": "4242", "expiration_month": 12, "expiration_year": 2099});
+        Card::from_fixture(&fields.into(), &mut Fingerprints::default(), call)
     }
 
     pub fn from_fixture(fields: &Json, fingerprints: &mut Fingerprints, call: &mut Call<'_>) -> Card {
@@ -129,11 +164,12 @@ impl Card {
             brand: fields.owned("brand").unwrap_or("Visa".into()),
             fingerprint: fields.owned("fingerprint").unwrap_or_else(|| digest(&last_digits)),
             last_digits,
+            decline: fields["sandbox"]["decline"].read().ok(),
         };
         fingerprints.load(&number.fingerprint);
         let whole = |name| fields.count(name).unwrap_or_default() as i16;
         let expiry = Expiry { month: whole("expiration_month"), year: whole("expiration_year") };
-        let id = fields.owned("id").unwrap_or_else(|| store::new_id("card", call).into());
+        let id = fields.owned("id").unwrap_or_else(|| new_id("card", call).into());
         let fresh = Card::with_id(id, fields, number, expiry, call);
         Card {
             financing: fields.owned("financing").unwrap_or(fresh.financing),
@@ -141,9 +177,18 @@ impl Card {
             first_digits: fields.owned("first_digits"),
             security_code_check: fields["security_code_check"].as_bool() != Some(false),
             tokenization_method: fields.owned("tokenization_method"),
-            created_at: store::created_at(fields, call),
+            created_at: created_at(fields, call),
             ..fresh
         }
+    }
+
+    /// For `serialize_with`: as a snapshot has it.
+    pub fn save<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.saved().serialize(serializer)
+    }
+
+    pub fn saved(&self) -> impl Serialize {
+        Saved { record: self, sandbox: self.decline.map(|decline| json!({"decline": decline})) }
     }
 
     pub fn weight(&self) -> usize {

@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use super::errors::INVALID_CARD;
 use super::fingerprints::Fingerprints;
-use super::store::loose_text;
+use super::test_cards::Decline;
 use crate::contract::Handled;
+use crate::providers::omise::common::{loose_text, sentence};
+use crate::providers::omise::errors::INVALID_CARD;
 use crate::values::json::Json;
 use crate::values::luhn::is_card_number;
 use crate::values::time::Time;
@@ -43,6 +44,7 @@ pub struct CardNumber {
     pub brand: Box<str>,
     pub fingerprint: Box<str>,
     pub last_digits: Box<str>,
+    pub decline: Option<Decline>,
 }
 
 impl Expiry {
@@ -75,6 +77,7 @@ pub fn check_new(card: &Json, now: Time, fingerprints: &mut Fingerprints) -> Han
         brand: brand.map_or("", |(name, ..)| name).into(),
         fingerprint: fingerprints.of(number),
         last_digits: number[number.len() - 4..].into(),
+        decline: Decline::of_number(number),
     };
     Ok((number, expiry.unwrap_or_default()))
 }
@@ -114,10 +117,5 @@ fn holder_and_expiry(name: &str, month: &str, year: &str, faults: &mut Vec<&'sta
 }
 
 fn refuse(faults: &[&str]) -> Handled<()> {
-    Err(INVALID_CARD.saying(match faults {
-        [] => return Ok(()),
-        [only] => (*only).to_owned(),
-        [first, second] => format!("{first} and {second}"),
-        [most @ .., last] => format!("{}, and {last}", most.join(", ")),
-    }))
+    sentence(faults).map_or(Ok(()), |message| Err(INVALID_CARD.saying(message)))
 }
