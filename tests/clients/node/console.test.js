@@ -4,18 +4,12 @@ import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { readFile } from "node:fs/promises";
-import { after, test } from "node:test";
-import { chromium } from "playwright-core";
+import { test } from "node:test";
+import { browser } from "./browser.js";
 import { serve } from "./sandbox.js";
 
 const MARKUP = `<img src=x onerror="document.title='owned'"><b>Bold</b>`;
 const SESSION = { amount: "100.00", currency: "EUR", return_url: "https://example.com/done" };
-
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM || execSync("command -v chromium").toString().trim(),
-  args: ["--disable-quic", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-});
-after(() => browser.close());
 
 /** A sandbox and a page. The test fails on a script error, a policy violation or a request to elsewhere. */
 async function open(context, options = [], pageOptions = {}) {

@@ -1,20 +1,8 @@
 // The official omise package, unmodified.
 
 import assert from "node:assert/strict";
-import http from "node:http";
-import { after, test } from "node:test";
-import Omise from "omise";
-import { serve } from "./sandbox.js";
-
-const sandbox = await serve();
-after(sandbox.stop);
-// The SDK has no port option.
-http.globalAgent.defaultPort = sandbox.port;
-
-const client = (account) =>
-  Omise({ secretKey: `skey_test_${account}`, publicKey: `pkey_test_${account}`, host: "127.0.0.1", vaultHost: "127.0.0.1", scheme: "http" });
-const tokenise = (omise, changes) =>
-  omise.tokens.create({ card: { name: "Test Card", number: "4242424242424242", expiration_month: 12, expiration_year: 2099, ...changes } });
+import { test } from "node:test";
+import { client, tokenise } from "./omise.js";
 
 test("a customer and its cards, from create to delete", async () => {
   const omise = client("lifecycle");
@@ -61,5 +49,6 @@ test("each error code", async () => {
 });
 
 test("a route that is not served rejects", async () => {
-  await assert.rejects(client("unserved").charges.create({ amount: 10_000, currency: "thb" }), { code: "not_found", message: /paydouble does not serve/ });
+  // Every method of the SDK is served, so the id leads to one of Omise's routes that is not.
+  await assert.rejects(client("unserved").disputes.retrieve("dspt_test_1/documents"), { code: "not_found", message: /paydouble does not serve/ });
 });

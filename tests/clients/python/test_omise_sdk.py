@@ -3,18 +3,7 @@
 import omise
 import pytest
 from omise import errors
-
-
-@pytest.fixture(autouse=True)
-def redirect(url, account):
-    omise.api_main = omise.api_vault = url
-    omise.api_secret, omise.api_public = f"skey_test_{account}", f"pkey_test_{account}"
-    omise.api_version = "2019-05-29"
-
-
-def tokenise(**changes):
-    card = {"name": "Test Card", "number": "4242424242424242", "expiration_month": 12, "expiration_year": 2099}
-    return omise.Token.create(**card | changes)
+from omise_setup import redirect, tokenise  # noqa: F401
 
 
 def test_a_customer_and_its_cards_from_create_to_delete():
@@ -75,4 +64,4 @@ def test_each_error_class(control):
 
 def test_a_route_that_is_not_served_raises():
     with pytest.raises(errors.NotFoundError, match="paydouble does not serve"):
-        omise.Charge.create(amount=10_000, currency="thb", card=tokenise().id)
+        omise.Chain.retrieve()
