@@ -3,6 +3,9 @@
 import pytest
 from shop import Shop, read_webhook
 
+from paydouble import Account
+from paydouble.types import StubResponse
+
 
 def test_a_429_is_retried_after_its_wait(paydouble):
     paydouble.fault(method="POST", status=429, retry_after=1, times=1)
@@ -41,8 +44,8 @@ def test_a_checkout_that_is_left_alone_ends_in_a_signed_webhook(paydouble):
     assert event["data"]["id"] == checkout["id"]
 
 
-def test_a_route_that_is_not_served_is_stubbed(paydouble):
-    response = {"status": 201, "json": {"id": "q_{{uuid}}", "amount": "{{body.amount}}", "fee": "0.40"}}
+def test_a_route_that_is_not_served_is_stubbed(paydouble: Account) -> None:
+    response: StubResponse = {"status": 201, "json": {"id": "q_{{uuid}}", "amount": "{{body.amount}}", "fee": "0.40"}}
     paydouble.stub(method="POST", path="/v1/quotes", body={"currency": "EUR"}, response=response)
 
     quote = Shop(paydouble.base_url("0gate"), paydouble.key("0gate")).quote("25.00", "EUR")

@@ -4,12 +4,20 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, cast
 from urllib.parse import quote, urlencode
 
-from ._control import SandboxError
-from ._report import WaitError, describe_deliveries, describe_findings, describe_requests
+from ._audit import AuditError, Policy
+from ._control import SandboxError, rooted
+from ._report import (
+    WaitError,
+    describe_deliveries,
+    describe_findings,
+    describe_requests,
+    describe_strays,
+    describe_unfired,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -99,9 +107,20 @@ class Account:
         __tracebackhide__ = True
         return cast("list[types.Finding]", self.control("GET", "/audit")["data"])
 
+    def check_audit(self, *, allow: Iterable[str] | bool = (), fail_on: Literal["error", "warning"] = "error") -> None:
+        """Raises `AuditError` for a finding as severe as `fail_on`, and warns of others. `allow=True` allows all."""
+        __tracebackhide__ = True
+        failed, others = Policy(allow, fail_on).judge(self.findings())
+        if failed:
+            raise AuditError(f"the audit found {', '.join(failed)}\n{self.report()}")
+        for warning in others.values():
+            warnings.warn(warning, stacklevel=2)
+
     def report(self) -> str:
-        """The account's traffic with each `why`, its deliveries and its findings, for a person to read."""
-        lines = describe_requests(self.control("GET", "/requests?limit=50"))
+        """The account's traffic with each `why`, unfired rules, deliveries and findings, for a person to read."""
+        lines = describe_requests(self.control("GET", "/requests"))
+        lines += describe_strays(self.sandbox.control("GET", "/requests?limit=200")["data"])
+        lines += describe_unfired(self.control("GET", "/faults")["data"] + self.control("GET", "/stubs")["data"])
         lines += describe_deliveries(self.control("GET", "/deliveries")["data"])
         lines += describe_findings(self.findings())
         if self.sandbox.is_shared:
@@ -111,7 +130,7 @@ class Account:
     def control(self, method: str, route: str, body: object = None, *, wait_ms: int = 0) -> Any:
         """Calls any of the account's control routes, such as `/rate-limit`, and returns its JSON."""
         __tracebackhide__ = True
-        return self.sandbox.control(method, f"/accounts/{_segment(self.name)}{route}", body, wait_ms=wait_ms)
+        return self.sandbox.control(method, f"/accounts/{_segment(self.name)}{rooted(route)}", body, wait_ms=wait_ms)
 
     def _query(self, what: str, query: dict[str, Any]) -> list[Any]:
         __tracebackhide__ = True

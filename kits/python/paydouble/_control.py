@@ -21,6 +21,11 @@ class SandboxError(Exception):
         self.code = code
 
 
+def rooted(route: str) -> str:
+    """A route may be given without its first slash."""
+    return route if route[:1] in ("", "/", "?") else f"/{route}"
+
+
 class Control:
     def __init__(self, url: str, token: str | None) -> None:
         self._url = url
@@ -39,7 +44,7 @@ class Control:
         sent = None if body is None else json.dumps(body).encode()
         if self._parts.scheme == "https" and self._trust is None:
             self._trust = self._make_trust()
-        status, text = self._send(method, route, sent, self._trust, wait_ms)
+        status, text = self._send(method, rooted(route), sent, self._trust, wait_ms)
         try:
             answer = json.loads(text)
             if status < 300:

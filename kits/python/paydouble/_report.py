@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .types import Delivery, Finding, Request
+    from .types import Delivery, Finding, Request, Rule
 
-NO_REQUEST = "no request arrived: does the client use this account's base_url() and key()?"
+NO_REQUEST = "no request reached this account: does the client use this account's base_url() and key()?"
+STRAYS = "refused before reaching any account, so perhaps from another test:"
+REQUESTS_SHOWN = 50
+EARLIER_REFUSALS_SHOWN = 20
+STRAYS_SHOWN = 5
 DELIVERIES_SHOWN = 20
 
 
@@ -17,9 +22,31 @@ class WaitError(AssertionError):
 
 
 def describe_requests(page: Mapping[str, Any]) -> list[str]:
+    """The newest requests, and before them the earlier ones that have a `why`."""
     requests: list[Request] = page["data"]
-    earlier = page["total"] + page["dropped"] - len(requests)
-    lines = [f"({earlier} earlier requests)"] if earlier else []
+    refused = [one for one in requests[:-REQUESTS_SHOWN] if one["why"]][:EARLIER_REFUSALS_SHOWN]
+    shown = refused + requests[-REQUESTS_SHOWN:]
+    hidden = page["total"] + page["dropped"] - len(shown)
+    lines = [f"({hidden} earlier requests are not shown)"] if hidden else []
+    return lines + _describe_each(shown) or [NO_REQUEST]
+
+
+def describe_strays(global_journal: list[Request]) -> list[str]:
+    strays = [one for one in global_journal if one["account"] is None and (one["status"] or 0) >= 400]
+    return [STRAYS, *(f"    {line}" for line in _describe_each(strays[-STRAYS_SHOWN:]))] if strays else []
+
+
+def describe_unfired(rules: list[Rule]) -> list[str]:
+    lines = []
+    for rule in rules:
+        if rule["hits"] == 0:
+            fields = {name: value for name, value in rule.items() if name not in ("id", "hits", "matched", "response")}
+            lines.append(f"{rule['id']} never fired, and matched {rule['matched']}: {json.dumps(fields)}")
+    return lines
+
+
+def _describe_each(requests: list[Request]) -> list[str]:
+    lines = []
     for request in requests:
         status = request["status"] if request["outcome"] == "answered" else "---"
         marks = [
@@ -32,7 +59,7 @@ def describe_requests(page: Mapping[str, Any]) -> list[str]:
         lines.append("  ".join([f"{status} {request['method']} {request['url']}", *(str(one) for one in marks if one)]))
         if request["why"]:
             lines.append(f"    why: {request['why']}")
-    return _printable(lines or [NO_REQUEST])
+    return _printable(lines)
 
 
 def describe_deliveries(deliveries: list[Delivery]) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 from typing import Any
 
 from ._account import Account
@@ -22,8 +23,12 @@ def start(
     url = url or os.environ.get("PAYDOUBLE_URL", "").strip()
     token = token or os.environ.get("PAYDOUBLE_CONTROL_TOKEN", "").strip()
     if url:
+        if options:
+            print(f"paydouble: the sandbox at {url} is running already, so options have no effect", file=sys.stderr)
         return Sandbox(url, token)
-    process = Process([os.fspath(option) for option in options], token, cwd)
+    words = [os.fspath(option) for option in options]
+    token = _token_in(words) or token
+    process = Process(words, token, cwd)
     try:
         return Sandbox(process.url, token, process)
     except BaseException:
@@ -72,6 +77,14 @@ class Sandbox:
 
     def __repr__(self) -> str:
         return f"<paydouble.Sandbox {self.url}>"
+
+
+def _token_in(options: list[str]) -> str | None:
+    for option, following in zip(options, [*options[1:], None]):
+        name, equals, value = option.partition("=")
+        if name == "--control-token":
+            return value if equals else following
+    return None
 
 
 def _new_name(label: str) -> str:

@@ -2,20 +2,32 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Generator, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pytest
 
 from ._account import Account
+from ._audit import Policy
 from ._control import SandboxError
-from ._report import describe_findings
 from ._sandbox import Sandbox, start
 
-if TYPE_CHECKING:
-    from .types import Finding
-
 MARKER = "paydouble_allow"
+
+
+def _policy(item: pytest.Item) -> Policy:
+    """Fails the test if a marker of its is mistaken."""
+    markers = list(item.iter_markers(MARKER))
+    rules = [rule for marker in markers for rule in marker.args]
+    fail_on = item.config.getini("paydouble_fail_on")
+    try:
+        if any(marker.kwargs for marker in markers) or not all(isinstance(rule, str) for rule in rules):
+            raise ValueError(f'give each rule as a plain argument, as in {MARKER}("key_reused", "live_key")')
+        policy = Policy(rules, fail_on)
+    except ValueError as error:
+        raise pytest.fail.Exception(f"{MARKER}: {error}", pytrace=False) from None
+    return policy if all(marker.args for marker in markers) else Policy(True, fail_on)
 
 
 class _Use:
@@ -25,19 +37,24 @@ class _Use:
         self.account = account
         self.item = item
         self.has_failed = False
+        self.warned: set[str] = set()
+        #: Kept from a failed audit, because after the last test the sandbox stops before the failure is reported.
+        self.traffic: str | None = None
 
     def check_audit(self) -> None:
         __tracebackhide__ = True
-        errors = [] if self.has_failed else [one for one in self.account.findings() if self._fails_test(one)]
-        if errors:
-            self.has_failed = True
-            rules = ", ".join(dict.fromkeys(f'"{error["rule"]}"' for error in errors))
+        if self.has_failed:
+            return
+        failed, others = _policy(self.item).judge(self.account.findings())
+        if failed:
+            self.traffic = self.account.report()
+            rules = ", ".join(f'"{rule}"' for rule in failed)
             advice = f"If the test does this on purpose, mark it with @pytest.mark.{MARKER}({rules})"
-            pytest.fail("\n".join([*describe_findings(errors), advice]), pytrace=False)
-
-    def _fails_test(self, finding: Finding) -> bool:
-        allowed = (marker.args for marker in self.item.iter_markers(MARKER))
-        return finding["severity"] == "error" and not any(not rules or finding["rule"] in rules for rules in allowed)
+            pytest.fail(f"the audit found {', '.join(failed)}\n{advice}", pytrace=False)
+        for rule, warning in others.items():
+            if rule not in self.warned:
+                self.warned.add(rule)
+                self.item.warn(warning)
 
 
 _uses: dict[pytest.Item, _Use] = {}
@@ -45,10 +62,20 @@ _uses: dict[pytest.Item, _Use] = {}
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addini("paydouble_args", "Serve options for the sandbox that the paydouble fixture starts", type="args")
+    parser.addini("paydouble_fail_on", "The least audit severity that fails a test: error or warning", default="error")
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line("markers", f"{MARKER}(*rules): let these audit errors pass, or with no rule named, all")
+    config.addinivalue_line("markers", f"{MARKER}(*rules): let these audit findings pass, or with no rule named, all")
+    try:
+        Policy(fail_on=config.getini("paydouble_fail_on"))
+    except ValueError as error:
+        raise pytest.UsageError(f"paydouble_fail_on: {error}") from None
+
+
+def pytest_report_header(config: pytest.Config) -> list[str]:
+    is_ignored = os.environ.get("PAYDOUBLE_URL", "").strip() and config.getini("paydouble_args")
+    return ["paydouble: PAYDOUBLE_URL is set, so paydouble_args has no effect"] if is_ignored else []
 
 
 @pytest.fixture(scope="session")
@@ -64,6 +91,8 @@ def paydouble_sandbox(pytestconfig: pytest.Config) -> Iterator[Sandbox]:
 def paydouble(paydouble_sandbox: Sandbox, request: pytest.FixtureRequest) -> Iterator[Account]:
     """An account of this test's own. An audit error in it fails the test."""
     __tracebackhide__ = True
+    # A mistaken marker is reported before the test runs.
+    _policy(request.node)
     account = paydouble_sandbox.account(label=request.node.name)
     # This names the account, so that the console lists it and --strict-keys lets it in.
     account.add({})
@@ -90,7 +119,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     use.has_failed = True
     if report.failed:
         try:
-            traffic = use.account.report()
+            traffic = use.traffic or use.account.report()
         except SandboxError as error:
             traffic = str(error)
         # As a part of the failure it also reaches JUnit reports.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -10,7 +11,8 @@ import uuid
 import pytest
 import requests
 
-from paydouble import SandboxError, WaitError, start
+from paydouble import AuditError, AuditWarning, SandboxError, WaitError, start
+from paydouble._audit import RULES
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +76,58 @@ def test_a_mistake_is_an_error_that_names_it(sandbox):
         account.base_url("ogate")
     with pytest.raises(SandboxError, match="daya has no public key"):
         account.key("daya", public=True)
+
+
+def test_a_route_needs_no_first_slash(sandbox):
+    account = sandbox.account()
+    account.fault(status=503)
+    account.control("DELETE", "faults")
+    assert account.control("GET", "/faults")["data"] == []
+    assert sandbox.control("GET", "health")["status"] == "ok"
+
+
+def test_any_account_can_be_audited(sandbox):
+    account = sandbox.account()
+    for _ in range(3):
+        create(account, email="nope")
+    with pytest.warns(AuditWarning, match="retried_permanent_error"):
+        account.check_audit()
+    with pytest.raises(AuditError, match="(?s)the audit found retried_permanent_error.*400 POST"):
+        account.check_audit(fail_on="warning")
+    account.check_audit(fail_on="warning", allow=["retried_permanent_error"])
+    account.check_audit(fail_on="warning", allow=True)
+    with pytest.raises(ValueError, match="takes a list of rules"):
+        account.check_audit(allow="live_key")
+
+
+def test_the_kit_knows_the_binarys_rules():
+    command = [sys.executable, "-m", "paydouble", "run", "--ignore", "none", "--", "true"]
+    refusal = subprocess.run(command, capture_output=True, text=True).stderr
+    assert re.search(r"possible values: (.*)]", refusal)[1] == ", ".join(RULES)
+
+
+def test_the_report_has_early_refusals_strays_and_rules_that_never_fired():
+    with start() as own:
+        account = own.account()
+        url, key = f"{account.base_url('0gate')}/v1/customers", account.key("0gate")
+        account.fault(path="/v1/other", status=503)
+        account.stub(path="/v1/quotes", response={})
+        account.stub(method="GET", path="/v1/customers", response={})
+        create(account, email="nope")
+        for _ in range(60):
+            requests.get(url, headers={"Authorization": f"Bearer {key}"}, timeout=30)
+        requests.get(url, headers={"Authorization": key}, timeout=30)
+        report = account.report()
+    assert re.search(r"\(10 earlier requests are not shown\)\n400 POST .*\n    why: email must be", report)
+    assert re.search(r"perhaps from another test:\n    401 GET .*\n +why: .*must be Bearer", report)
+    assert re.findall(r'(\w+)_\d+ never fired.*"(/v1/\w+)"', report) == [("fault", "/v1/other"), ("stub", "/v1/quotes")]
+
+
+def test_a_token_among_the_options_is_used_and_options_without_effect_are_named(capsys):
+    with start("--control-token=abc") as own:
+        assert own.account().requests() == []
+        start("--seed", "1", url=own.url, token="abc")
+    assert "options have no effect" in capsys.readouterr().err
 
 
 def test_a_sandbox_that_cannot_be_had_says_why(monkeypatch):

@@ -54,7 +54,7 @@ def test_a_failing_test_shows_its_traffic_with_each_why_also_in_junit(run, pytes
     )
     result.assert_outcomes(passed=1, failed=2)
     result.stdout.fnmatch_lines(["*- paydouble -*", "account test_bad_email-*", "400 POST /0gate/v1/customers  key *"])
-    result.stdout.fnmatch_lines(["    why: *email must be*", "account test_no_traffic-*", "no request arrived*"])
+    result.stdout.fnmatch_lines(["    why: *email must be*", "account test_no_traffic-*", "no request reached*"])
     assert "account test_passes" not in result.stdout.str() and "\x1b[31m" not in result.stdout.str()
     assert "why: " in (pytester.path / "out.xml").read_text()
 
@@ -83,9 +83,58 @@ def test_an_audit_error_fails_the_test_that_caused_it_unless_a_marker_allows_it(
     )
     result.assert_outcomes(passed=3, failed=2, xfailed=1)
     result.stdout.fnmatch_lines(
-        ["error[[]retry_changed_key[]] *", '*paydouble_allow("retry_changed_key")', "503 *written*"]
+        ['*paydouble_allow("retry_changed_key")', "503 *written*", "error[[]retry_changed_key[]] *"]
     )
     result.stdout.fnmatch_lines(["FAILED *test_unmarked*", "FAILED *test_another_rule_allowed*"])
+    assert result.stdout.str().count("error[retry_changed_key]") == 2
+
+
+WARNED = """
+        def test_warned(paydouble):
+            for _ in range(3):
+                create(paydouble, email="nope")
+        @pytest.mark.paydouble_allow("retried_permanent_error")
+        def test_allowed(paydouble):
+            test_warned(paydouble)
+        """
+
+
+@pytest.mark.parametrize("options", [[], ["-n", "1"]])
+def test_an_audit_warning_is_in_the_summary_once(run, options):
+    result = run(WARNED, *options)
+    result.assert_outcomes(passed=2, warnings=1)
+    result.stdout.fnmatch_lines(["*::test_warned", "*AuditWarning: warning[[]retried_permanent_error[]] *", "*fix: *"])
+
+
+@pytest.mark.parametrize("options", [["-o", "paydouble_fail_on=warning"], ["-W", "error"]])
+def test_an_audit_warning_can_fail_the_test(run, options):
+    result = run(WARNED, *options)
+    result.assert_outcomes(passed=1, failed=1)
+    result.stdout.fnmatch_lines(["account test_warned-*", "warning[[]retried_permanent_error[]] *"])
+
+
+def test_a_mistaken_severity_is_a_usage_error(run):
+    result = run("", "-o", "paydouble_fail_on=warn")
+    assert result.ret == pytest.ExitCode.USAGE_ERROR
+    result.stderr.fnmatch_lines(["*paydouble_fail_on: 'warn' is not a severity*"])
+
+
+def test_a_mistaken_marker_is_an_error(run):
+    result = run("""
+        @pytest.mark.paydouble_allow(rule="key_reused")
+        def test_keyword(paydouble):
+            pass
+        @pytest.mark.paydouble_allow(["key_reused"])
+        def test_list(paydouble):
+            pass
+        @pytest.mark.paydouble_allow("key_resued")
+        def test_misspelt(paydouble):
+            pass
+        """)
+    result.assert_outcomes(errors=3)
+    result.stdout.fnmatch_lines(
+        ["*as a plain argument*", "*as a plain argument*", "*'key_resued' is not an audit rule*"]
+    )
 
 
 def test_an_audit_error_in_a_fixtures_clean_up_is_not_missed(run):
@@ -98,6 +147,7 @@ def test_an_audit_error_in_a_fixtures_clean_up_is_not_missed(run):
             pass
         """)
     result.assert_outcomes(passed=1, errors=1)
+    result.stdout.fnmatch_lines(["error[[]retry_changed_key[]] *"])
 
 
 def test_a_suite_that_does_not_use_it_starts_nothing(run, monkeypatch):
@@ -131,7 +181,7 @@ def test_no_process_is_left_behind(run, pytester, ending, options):
 
 def test_options_come_from_the_configuration_and_strict_keys_let_the_account_in(run, pytester):
     pytester.makefile(".yaml", seeds="accounts: {'*': {0gate: {customers: [{email: seeded@example.com}]}}}")
-    pytester.makeini("[pytest]\npaydouble_args = --fixtures seeds.yaml --strict-keys")
+    pytester.makeini("[pytest]\npaydouble_args = --fixtures seeds.yaml --strict-keys --control-token abc")
     run("""
         def test_it(paydouble):
             assert create(paydouble, email="seeded@example.com").status_code == 409
@@ -141,9 +191,14 @@ def test_options_come_from_the_configuration_and_strict_keys_let_the_account_in(
 def test_in_a_shared_sandbox_the_account_can_be_found_afterwards(run, monkeypatch):
     with start() as shared:
         monkeypatch.setenv("PAYDOUBLE_URL", shared.url)
-        result = run("""
+        result = run(
+            """
         def test_a_checkout(paydouble):
             assert False
-        """)
+        """,
+            "-o",
+            "paydouble_args=--seed 1",
+        )
         [account] = shared.control("GET", "/accounts?search=test_a_checkout")["data"]
     assert f"console: {shared.url}/_sandbox/?account={account['name']}#requests" in result.stdout.str()
+    result.stdout.fnmatch_lines(["paydouble: PAYDOUBLE_URL is set, so paydouble_args has no effect"])
