@@ -5,12 +5,21 @@ export function start(options?: StartOptions): Promise<Sandbox>;
 
 /**
  * Makes a test for node:test, Vitest or Jest that gets an account of its own, named after it.
- * An audit error fails it, and a failure shows its traffic. The runner's own arguments follow the account.
+ * An audit error fails it, and a failure shows its traffic. The runner's own arguments follow the account,
+ * but never a `done` callback.
  */
 export function withAccount<Arguments extends unknown[]>(
   test: (account: Account, ...rest: Arguments) => unknown,
   options?: TestOptions,
 ): (...rest: Arguments) => Promise<void>;
+
+/** What `withAccount` does, as a fixture for Vitest's `test.extend`. */
+export function accountFixture(
+  options?: TestOptions,
+): (context: { task: unknown }, use: (account: Account) => Promise<void>) => Promise<void>;
+
+/** The audit found something that was not allowed. */
+export class AuditError extends Error {}
 
 /** The sandbox could not be started or reached, or it refused a call. */
 export class SandboxError extends Error {
@@ -24,14 +33,22 @@ export class WaitError extends Error {}
 export interface StartOptions {
   /** Serve options, for a sandbox that is started. */
   args?: string[];
+  /** A sandbox that is running already. `PAYDOUBLE_URL` by default. */
   url?: string;
   /** The control token. `PAYDOUBLE_CONTROL_TOKEN` by default. */
   token?: string;
 }
 
-export interface TestOptions extends StartOptions {
-  /** The audit errors that the test causes on purpose, or `true` for all. */
+export interface AuditOptions {
+  /** The audit's rules that the test breaks on purpose, or `true` for all. */
   allow?: string[] | true;
+  /** The least severity that fails. `error` by default, and warnings then go to stderr. */
+  failOn?: "error" | "warning";
+}
+
+export interface TestOptions extends StartOptions, AuditOptions {
+  /** A sandbox from `start` that tests share. It is left running. */
+  sandbox?: Sandbox | Promise<Sandbox>;
   /** What the account's name starts with, in place of the test's name. */
   label?: string;
 }
@@ -76,7 +93,9 @@ export interface Account {
   deliveries(query?: DeliveryQuery): Promise<Delivery[]>;
   /** What the audit has found in this account's traffic. */
   findings(): Promise<Finding[]>;
-  /** The account's traffic with each `why`, its deliveries and its findings, for a person to read. */
+  /** Judges the findings as `withAccount` does, and rejects with an `AuditError` that shows the traffic. */
+  checkAudit(options?: AuditOptions): Promise<void>;
+  /** The account's traffic with each `why`, unfired rules, deliveries and findings, for a person to read. */
   report(): Promise<string>;
   /** Calls any of the account's control routes, such as `/rate-limit`, and returns its JSON. */
   control(method: string, route: string, body?: unknown): Promise<any>;

@@ -1,7 +1,7 @@
 "use strict";
 
-const { SandboxError, WaitError } = require("./lib/errors.js");
+const { AuditError, SandboxError, WaitError } = require("./lib/errors.js");
 const { start } = require("./lib/sandbox.js");
-const { withAccount } = require("./lib/with-account.js");
+const { accountFixture, withAccount } = require("./lib/with-account.js");
 
-module.exports = { SandboxError, WaitError, start, withAccount };
+module.exports = { AuditError, SandboxError, WaitError, accountFixture, start, withAccount };

@@ -1,1 +1,1 @@
-export { SandboxError, WaitError, start, withAccount } from "./index.js";
+export { AuditError, SandboxError, WaitError, accountFixture, start, withAccount } from "./index.js";

@@ -1,8 +1,11 @@
 // One account: all that a test sets and sees. index.d.ts says what each method does.
 "use strict";
 
+const { checkFields, checkOptions } = require("./arguments.js");
+const { audit, checkPolicy } = require("./audit.js");
+const { rooted } = require("./control.js");
 const { SandboxError, WaitError } = require("./errors.js");
-const { describeDeliveries, describeFindings, describeRequests } = require("./report.js");
+const { addTraffic, describeDeliveries, describeFindings, describeRequests, describeStrays, describeUnfired } = require("./report.js");
 
 /** Less than the five seconds that Jest and Vitest give a test, so that it is the wait which says what went wrong. */
 const WAIT_MS = 4_000;
@@ -22,6 +25,7 @@ function snakeCased(fields) {
  * @returns {Promise<any[]>}
  */
 async function search(account, what, query) {
+  checkFields(query);
   const { count, wait_ms = count === undefined ? undefined : WAIT_MS, ...wanted } = snakeCased(query);
   const fields = Object.entries(snakeCased({ ...wanted, count, wait_ms }));
   const pairs = fields.map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
@@ -50,7 +54,7 @@ function makeAccount(sandbox, name, providers) {
   }
 
   /** @type {import("../index.js").Account["control"]} */
-  const control = (method, route, body) => sandbox.control(method, `/accounts/${encodeURIComponent(name)}${route}`, body);
+  const control = (method, route, body) => sandbox.control(method, `/accounts/${encodeURIComponent(name)}${rooted(route)}`, body);
 
   /** @type {import("../index.js").Account} */
   const account = {
@@ -63,8 +67,15 @@ function makeAccount(sandbox, name, providers) {
       if (pattern === null) throw new SandboxError(`${provider} has no public key`);
       return pattern.replace("{account}", () => name);
     },
-    fault: (fault) => control("POST", "/faults", snakeCased(fault)),
-    stub: (stub) => control("POST", "/stubs", snakeCased(stub)),
+    async fault(fault) {
+      checkFields(fault);
+      return control("POST", "/faults", snakeCased(fault));
+    },
+    async stub(stub) {
+      // A response may hold whatever has a form in JSON, such as a Date.
+      checkFields({ ...stub, response: undefined });
+      return control("POST", "/stubs", snakeCased(stub));
+    },
     add: (records) => control("POST", "/state", records),
     advance: async (seconds) => (await control("POST", "/clock", { advance_seconds: seconds })).now,
     verify(provider, customerId, status = "approved", reason = undefined) {
@@ -77,10 +88,19 @@ function makeAccount(sandbox, name, providers) {
     requests: (query = {}) => search(account, "requests", query),
     deliveries: (query = {}) => search(account, "deliveries", query),
     findings: async () => (await control("GET", "/audit")).data,
+    async checkAudit(options = {}) {
+      checkOptions(options, ["allow", "failOn"]);
+      checkPolicy(options);
+      await audit(account, options).catch(async (error) => {
+        throw addTraffic(error, await account.report());
+      });
+    },
     async report() {
       return [
         `account ${name}`,
-        ...describeRequests(await control("GET", "/requests?limit=50")),
+        ...describeRequests(await control("GET", "/requests")),
+        ...describeStrays((await sandbox.control("GET", "/requests?limit=200")).data),
+        ...describeUnfired([...(await control("GET", "/faults")).data, ...(await control("GET", "/stubs")).data]),
         ...describeDeliveries((await control("GET", "/deliveries")).data),
         ...describeFindings(await account.findings()),
         ...(sandbox.isShared ? [`console: ${sandbox.url}/_sandbox/?${new URLSearchParams({ account: name })}#requests`] : []),

@@ -45,6 +45,11 @@ function parse(text) {
   }
 }
 
+/** A route may be given without its first slash. @param {string} route */
+function rooted(route) {
+  return /^[^/?]/.test(route) ? `/${route}` : route;
+}
+
 /** @param {string} url @param {string} [token] @returns {Promise<Call>} */
 async function connect(url, token) {
   if (!/^https?:\/\/[^/]/.test(url) || !URL.canParse(url)) {
@@ -55,7 +60,7 @@ async function connect(url, token) {
 
   return async function call(method, route, body) {
     const sent = body === undefined ? undefined : JSON.stringify(body);
-    const { status, text } = await send(new URL(`${url}/_sandbox${route}`), { method, headers, ca }, sent).catch((error) => {
+    const { status, text } = await send(new URL(`${url}/_sandbox${rooted(route)}`), { method, headers, ca }, sent).catch((error) => {
       throw new SandboxError(`paydouble at ${url} is not answering: ${error.message || error.code}`);
     });
     const answer = parse(text);
@@ -67,4 +72,4 @@ async function connect(url, token) {
   };
 }
 
-module.exports = { connect };
+module.exports = { connect, rooted };

@@ -15,4 +15,8 @@ class WaitError extends Error {
   name = "WaitError";
 }
 
-module.exports = { SandboxError, WaitError };
+class AuditError extends Error {
+  name = "AuditError";
+}
+
+module.exports = { AuditError, SandboxError, WaitError };

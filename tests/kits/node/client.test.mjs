@@ -7,7 +7,7 @@ import { once } from "node:events";
 import { createRequire } from "node:module";
 import { after, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SandboxError, WaitError, start } from "paydouble";
+import { AuditError, SandboxError, WaitError, start, withAccount } from "paydouble";
 
 const sandbox = await start({ args: ["--clock", "2026-01-01"] });
 after(() => sandbox.stop());
@@ -59,6 +59,78 @@ test("a mistake is an error that names it", async () => {
   await assert.rejects(start({ url: gone.url }), /is not answering/);
 });
 
+test("what would be dropped or changed without a word is refused", async () => {
+  const account = sandbox.account();
+  await assert.rejects(account.requests({ path: /customers/ }), /path is \/customers\/: use text/);
+  await assert.rejects(account.requests({ body: { email: undefined } }), /body.email is undefined/);
+  await assert.rejects(account.requests("POST"), /must be a plain object/);
+  await assert.rejects(account.fault({ status: 503, body: { tags: [/a/] } }), /body.tags.0 is/);
+  await assert.rejects(account.stub({ query: new Map(), response: {} }), /query is Map/);
+  assert.ok(await account.stub({ path: "/v1/x", method: undefined, body: { a: null }, response: { json: { at: new Date() } } }));
+  await assert.rejects(start({ arg: [] }), /"arg" is not an option/);
+  for (const [options, message] of [
+    [{ arg: [] }, /"arg" is not an option/],
+    [{ allow: "key_reused" }, /allow must be a list/],
+    [{ allow: ["key_resued"] }, /"key_resued" is not an audit rule/],
+    [{ failOn: "warn" }, /failOn must be/],
+    [{ sandbox: undefined }, /sandbox is not set yet/],
+    [{ sandbox, args: [] }, /give args, url and token to start/],
+  ]) {
+    assert.throws(() => withAccount(() => {}, options), message);
+  }
+});
+
+test("the kit knows the binary's rules", () => {
+  const { stderr } = spawnSync("node_modules/.bin/paydouble", ["run", "--ignore", "none", "--", "true"], { encoding: "utf8" });
+  assert.throws(() => withAccount(() => {}, { allow: ["none"] }), ({ message }) => message.endsWith(`of ${/values: (.*)]/.exec(stderr)[1]}`));
+});
+
+test("a route needs no first slash", async () => {
+  const account = sandbox.account();
+  await account.fault({ status: 503 });
+  await account.control("DELETE", "faults");
+  assert.deepEqual((await account.control("GET", "/faults")).data, []);
+  assert.equal((await sandbox.control("GET", "health")).status, "ok");
+});
+
+test("any account can be audited, and withAccount audits in a sandbox that it leaves running", async () => {
+  async function insist(account) {
+    for (let attempt = 0; attempt < 3; attempt++) await create(account, { email: "nope" });
+  }
+  await assert.rejects(withAccount(insist, { sandbox, failOn: "warning" })(), AuditError);
+  const account = sandbox.account();
+  await insist(account);
+  await assert.rejects(account.checkAudit({ failOn: "warning" }), /the audit found retried_permanent_error[^]*400 POST/);
+  await account.checkAudit({ failOn: "warning", allow: ["retried_permanent_error"] });
+});
+
+test("the report has early refusals, strays and rules that never fired", async () => {
+  const account = sandbox.account();
+  const list = (Authorization) => fetch(`${account.baseUrl("0gate")}/v1/customers`, { headers: { Authorization } });
+  await account.fault({ path: "/v1/other", status: 503 });
+  await account.stub({ path: "/v1/quotes", response: {} });
+  await account.stub({ method: "GET", path: "/v1/customers", response: {} });
+  await create(account, { email: "nope" });
+  for (let sent = 0; sent < 60; sent++) await list(`Bearer ${account.key("0gate")}`);
+  await list(account.key("0gate"));
+  const report = await account.report();
+  assert.match(report, /\(10 earlier requests are not shown\)\n400 POST .*\n +why: email must be/);
+  assert.match(report, /perhaps from another test:\n +401 GET .*\n +why: .*must be Bearer/);
+  assert.deepEqual(report.match(/(?<=never fired.*)\/v1\/\w+/g), ["/v1/other", "/v1/quotes"]);
+});
+
+test("a token among the args is used, and args without effect are named once", async (t) => {
+  const write = t.mock.method(process.stderr, "write", () => true);
+  for (const args of [["--control-token", "abc"], ["--control-token=abc"]]) {
+    const own = await start({ args });
+    assert.deepEqual(await own.account().requests(), []);
+    await own.stop();
+    await start({ args, url: sandbox.url });
+  }
+  assert.equal(write.mock.callCount(), 1);
+  assert.match(write.mock.calls[0].arguments[0], /args have no effect/);
+});
+
 test("a shared sandbox is used and left running, through TLS and a token", async () => {
   const own = await start({ args: ["--tls"], token: "t0ken" });
   await assert.rejects(start({ url: own.url }), /set PAYDOUBLE_CONTROL_TOKEN/);
@@ -88,3 +160,18 @@ test("the command passes on its exit code and SIGTERM, and says when it has no b
   assert.deepEqual(await once(server, "exit"), [0, null]);
   await untilGone(url);
 });
+
+for (const [command, args, signal] of [
+  ["node_modules/.bin/paydouble", ["--port", "0"], "SIGKILL"],
+  ["node_modules/.bin/paydouble", ["run", "--", "sh", "-c", "echo $PAYDOUBLE_URL; sleep 60"], "SIGKILL"],
+  ["npx", ["--offline", "paydouble", "--port", "0"], "SIGTERM"],
+]) {
+  test(`${signal} to ${command} ${args[0]} ends the binary`, { timeout: 30_000 }, async () => {
+    const launcher = spawn(command, args);
+    const url = /http:\S+/.exec(String(await once(launcher.stdout, "data")))[0];
+    launcher.kill(signal);
+    // The pipes close when the last process that holds them has ended.
+    await once(launcher, "close");
+    await assert.rejects(fetch(`${url}/_sandbox/health`));
+  });
+}
