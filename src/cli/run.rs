@@ -41,7 +41,7 @@ pub fn run(args: Run) -> Finished {
         args.fail_on.map(|level| if level == FailOn::Error { Severity::Error } else { Severity::Warning });
     let (engine, ignored) = (server.engine(), typed::all(args.ignore));
     let report = Report::new(
-        traffic.summary(engine),
+        traffic.summary(engine, args.intercept),
         engine.findings_of_the_run(),
         &ignored,
         threshold,

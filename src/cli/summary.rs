@@ -20,6 +20,10 @@ const PRINTED: usize = 20;
 /// How many failed deliveries are followed in case a retry succeeds.
 const FOLLOWED: usize = 10_000;
 
+const UNDIRECTED: &str =
+    "take the base URL from PAYDOUBLE_URL, or from PAYDOUBLE_0GATE_URL and the like; or try --intercept";
+const UNCAUGHT: &str = "your client was not caught, and may have reached the real provider: give it PAYDOUBLE_URL as its base URL";
+
 /// Counts as things happen, so resets and the journal's caps take nothing away.
 #[derive(Clone, Default)]
 pub struct Traffic(Arc<Mutex<Counts>>);
@@ -44,6 +48,8 @@ pub struct Summary {
     pub requests: usize,
     #[serde(skip)]
     pub has_provider_request: bool,
+    #[serde(skip)]
+    intercepts: bool,
     #[serde(skip)]
     successes: usize,
     unserved: Vec<Counted<UnservedRoute>>,
@@ -101,13 +107,14 @@ impl Traffic {
         })
     }
 
-    pub fn summary(&self, engine: &Engine) -> Summary {
+    pub fn summary(&self, engine: &Engine, intercepts: bool) -> Summary {
         let (waiting, unsent_webhooks) = (engine.requests_under_way(), engine.unsent_webhooks());
         let Counts { requests, strays, successes, unserved, failed, refused, foreign, .. } =
             std::mem::take(&mut *self.0.lock());
         Summary {
             requests: requests + waiting,
             has_provider_request: requests + waiting > strays,
+            intercepts,
             successes,
             unserved: counted(unserved),
             failed_webhooks: counted(failed),
@@ -189,11 +196,8 @@ impl Summary {
                 "warning: no request reached the sandbox, so nothing was tested against it or audited"
                     .to_owned(),
             );
-            lines.push(
-                "  fix: take the base URL from PAYDOUBLE_URL, or from PAYDOUBLE_0GATE_URL and the like; or try --intercept"
-                    .to_owned(),
-            );
-            lines.extend(inherited_proxy().map(|name| {
+            lines.push(format!("  fix: {}", if self.intercepts { UNCAUGHT } else { UNDIRECTED }));
+            lines.extend(inherited_proxy().filter(|_| !self.intercepts).map(|name| {
                 format!("  note: {name} is set, and some clients use it whatever no_proxy says")
             }));
         } else if self.successes == 0 {

@@ -131,7 +131,11 @@ fn describe(
             Encoding::Multipart => &["multipart/form-data"],
             _ => &["application/json"],
         };
-        item["requestBody"] = json!({"required": true, "content": document.content(media_types, schema)});
+        let needs_one = !matches!(encoding, Encoding::Params)
+            || operation.creates
+            || !list(document.schemas.schema(schema), "required").is_empty();
+        item["requestBody"] =
+            json!({"required": needs_one, "content": document.content(media_types, schema)});
     }
     item["responses"][operation.status.to_string()] = match &operation.output {
         Output::Json(schema) => document.response(&operation.summary, schema),

@@ -16,7 +16,7 @@ use crate::contract::Provider;
 use crate::control::ControlError;
 use crate::limits::HEAD_BYTES;
 use crate::sandbox::Happening;
-use crate::values::hosts::is_local;
+use crate::values::hosts::{host_name, is_local};
 
 /// How a CONNECT starts.
 pub const CONNECT: &[u8; 3] = b"CON";
@@ -73,7 +73,8 @@ fn refuse(app: &App, method: &str, target: &str) -> Response<Bytes> {
     let engine = &app.control.engine;
     let show = |text: &str| engine.mask().string_up_to(200, text.as_bytes());
     // What comes before an @ may be a password.
-    let host = show(target.rsplit('@').next().unwrap_or_default());
+    let authority = target.rsplit('@').next().unwrap_or_default();
+    let host = show(&host_name(authority).unwrap_or_else(|| authority.to_owned()));
     engine.config().tell("", Happening::RefusedHost { method: &show(method), host: &host });
     ControlError::new(403, "forbidden_host", refused_host(&host)).response()
 }

@@ -40,7 +40,7 @@ fn the_port_forwards_nothing() {
     for line in [format!("CONNECT {other}"), format!("GET http://{other}/v1/customers")] {
         let request = format!("{line} HTTP/1.1\r\nHost: {other}\r\n{KEY}\r\n\r\n");
         let refusal = Connection::open(sandbox.address()).write(request).reply().unwrap();
-        assert_mentions(&refusal.refused(403, "forbidden_host"), &[other, "NO_PROXY"]);
+        assert_mentions(&refusal.refused(403, "forbidden_host"), &["reach 127.0.0.1 directly", "NO_PROXY"]);
     }
     assert!(receiver.is_quiet());
 }

@@ -43,23 +43,33 @@ pub fn inherited_proxy() -> Option<String> {
 }
 
 /// The hosts that were exempt already, and the sandbox's. An entry that covers one of `proxied` is left out.
-fn exempt_hosts(url: &str, proxied: &[&str]) -> String {
+pub fn exempt_hosts(url: &str, proxied: &[&str]) -> String {
     let inherited = EXEMPTIONS.map(|name| env::var(name).unwrap_or_default());
     // Most tools know the wildcard only when it stands alone.
     if proxied.is_empty() && inherited.iter().any(|list| list.trim() == "*") {
         return "*".to_owned();
     }
-    // Some tools compare the ends of names with no regard for their dots, and some split a list at spaces too.
-    let covers_one = |entry: &&str| {
-        let ending =
-            |part: &str| part.split(':').next().unwrap_or_default().trim_matches(['*', '.']).to_lowercase();
-        let mut parts = entry.split_whitespace().filter(|part| !part.starts_with(':'));
-        parts.any(|part| proxied.iter().any(|host| host.ends_with(&ending(part))))
-    };
     let url = url.parse::<Uri>().unwrap_or_default();
     let host = url.host().unwrap_or_default();
-    let own = [host.trim_matches(['[', ']']), host, "localhost", "127.0.0.1"];
-    let kept =
-        inherited.iter().flat_map(|list| list.split(',')).map(str::trim).filter(|entry| !covers_one(entry));
+    // httpx fails on an address in brackets.
+    let own = [
+        host.trim_matches(['[', ']']),
+        "localhost",
+        "127.0.0.1",
+        if proxied.is_empty() { "" } else { "::1" },
+    ];
+    let kept = inherited
+        .iter()
+        .flat_map(|list| list.split(','))
+        .map(str::trim)
+        .filter(|entry| !covers_one(entry, proxied));
     Vec::from_iter(kept.chain(own).filter(|host| !host.is_empty()).collect::<IndexSet<_>>()).join(",")
+}
+
+/// Some tools compare the ends of names with no regard for their dots, and some split a list at spaces too.
+pub fn covers_one(entry: &str, hosts: &[&str]) -> bool {
+    let ending =
+        |part: &str| part.split(':').next().unwrap_or_default().trim_matches(['*', '.']).to_lowercase();
+    let mut parts = entry.split_whitespace().filter(|part| !part.starts_with(':'));
+    parts.any(|part| hosts.iter().any(|host| host.ends_with(&ending(part))))
 }

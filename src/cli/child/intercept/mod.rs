@@ -1,6 +1,7 @@
 //! `run --intercept`: the variables, and the files that they name, which lead a command's calls to the
 //! providers' real hosts into the sandbox. `docs/intercept.md` says which clients obey what.
 
+mod java;
 mod trust;
 
 use std::env;
@@ -11,6 +12,7 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use self::trust::Roots;
+use super::environment::exempt_hosts;
 use crate::server::Server;
 
 /// Ruby and omise-node read only the first of these, and for HTTPS too.
@@ -75,14 +77,13 @@ impl Interception {
     }
 
     fn for_java(&mut self, server: &Server, system: &Roots, authority: &str) -> Result<(), String> {
-        let store = self.write("java.jks", system.java_store_with(authority))?;
-        let (host, port) = (server.address.ip(), server.address.port());
-        let proxies = ["http", "https"]
-            .map(|scheme| format!("-D{scheme}.proxyHost={host} -D{scheme}.proxyPort={port}"));
-        // Of two settings the later wins. A user's own trust store is kept, but a user's own proxy would miss the sandbox.
-        let own = env::var("JAVA_TOOL_OPTIONS").unwrap_or_default();
-        let trust = format!("\"-Djavax.net.ssl.trustStore={}\"", store.display());
-        self.set("JAVA_TOOL_OPTIONS", format!("{trust} {own} {}", proxies.join(" ")));
+        let roots = java::own_roots()?;
+        let store = self.write("java.jks", roots.as_ref().unwrap_or(system).java_store_with(authority))?;
+        let hosts: Vec<&str> = server.engine().providers().hosts().collect();
+        self.set(
+            java::OPTIONS,
+            java::options(server.address, &store, &exempt_hosts(&server.url, &hosts), &hosts),
+        );
         Ok(())
     }
 

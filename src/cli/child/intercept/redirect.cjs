@@ -9,11 +9,14 @@ const path = require("node:path");
 
 /** @type {{ hosts: string[], host: string, port: number }} */
 const { hosts, ...sandbox } = JSON.parse(readFileSync(path.join(__dirname, "redirect.json"), "utf8"));
+// In a run within a run, the inner one's script is loaded first, and its sandbox is the one to use.
+const isOuter = Reflect.has(Socket, Symbol.for("paydouble"));
+Reflect.set(Socket, Symbol.for("paydouble"), true);
 const connect = Socket.prototype.connect;
 
 /** @param {unknown} host */
 function isProviders(host) {
-  return typeof host === "string" && hosts.includes(host.toLowerCase().replace(/\.$/, ""));
+  return !isOuter && typeof host === "string" && hosts.includes(host.toLowerCase().replace(/\.$/, ""));
 }
 
 /** @this {Socket} @param {any[]} args */

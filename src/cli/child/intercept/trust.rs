@@ -30,6 +30,10 @@ impl Roots {
         }
     }
 
+    pub fn in_pem(text: &[u8]) -> Roots {
+        Roots(CertificateDer::pem_slice_iter(text).flatten().collect())
+    }
+
     /// `authority` is in PEM.
     pub fn pem_with(&self, authority: &str) -> String {
         let mut pem = authority.to_owned();

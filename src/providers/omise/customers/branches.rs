@@ -48,7 +48,7 @@ fn customers(branches: &mut Branches) {
     }
     for step in [create, update] {
         let attach = &step.set("card", "{{token}}");
-        branches.error(AUTHENTICATION, "Public key", "The public key is for tokens only.", &[first, &step.key(Access::Public)]);
+        branches.error(AUTHENTICATION, "Public key", "The public key is only for tokens, sources and the capability.", &[first, &step.key(Access::Public)]);
         branches.error(BAD_REQUEST, "Malformed email", "An email has one @ with text on both sides.", &[first, &step.set("email", "somchai")]);
         branches.error(BAD_REQUEST, "Malformed metadata", "The top level of metadata is an object.", &[first, &step.set("metadata", "vip")]);
         branches.error(BAD_REQUEST, "Metadata too long", "Metadata may reach 15,000 characters, counted after the merge.",
