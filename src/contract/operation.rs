@@ -38,6 +38,10 @@ pub struct Operation {
     pub output: Output,
     /// Whether each success makes a new record, so that a repeat is a duplicate.
     pub creates: bool,
+    /// Whether a duplicate costs somebody money.
+    pub moves_money: bool,
+    /// The fields that hold what works only once, such as a card's token. A retry has new values there.
+    pub single_use: Vec<String>,
     /// Whether it may look at every record, as a text search does.
     pub scans: bool,
     /// Whether a success stores and returns all of the body. The journal then holds nothing that the
@@ -123,6 +127,8 @@ impl Operation {
             status: 200,
             output: Output::Html,
             creates: false,
+            moves_money: false,
+            single_use: Vec::new(),
             scans: false,
             echoes: false,
             precheck: None,
@@ -164,6 +170,14 @@ impl Operation {
 
     pub fn creates(self) -> Operation {
         Operation { creates: true, ..self }
+    }
+
+    pub fn moves_money(self) -> Operation {
+        Operation { moves_money: true, ..self }
+    }
+
+    pub fn single_use(self, fields: &[&str]) -> Operation {
+        Operation { single_use: fields.iter().map(|name| (*name).to_owned()).collect(), ..self }
     }
 
     pub fn scans(self) -> Operation {

@@ -205,7 +205,36 @@ fn a_retry_with_its_key_charges_once_and_one_without_is_a_finding() {
     let body = with(body, json!({"amount": 5000}));
     shop.omise.fault("status=503,when=after_commit").post("/charges", body.clone()).is(503);
     shop.omise.post("/charges", body).is(200);
-    assert_mentions(&shop.own.list("/audit").to_string(), &["duplicate"]);
+    assert_eq!(
+        values(&shop.own.list("/audit")[0], "rule severity"),
+        json!(["retry_made_duplicate", "error"])
+    );
+}
+
+#[test]
+fn a_retry_with_a_new_token_is_a_duplicate_too_but_may_be_another_payer() {
+    let shop = Shop::new();
+    shop.own
+        .post(
+            "/faults",
+            json!({"operation": "createCharge", "status": 503, "when": "after_commit", "times": 1}),
+        )
+        .is(201);
+    assert_eq!([(); 2].map(|()| shop.charge(json!({})).status), [503, 200]);
+    assert_eq!(
+        values(&shop.own.list("/audit")[0], "rule severity duplicate"),
+        json!(["retry_made_duplicate", "warning", true])
+    );
+}
+
+#[test]
+fn a_saved_card_is_declined_once_the_clock_has_passed_its_expiry() {
+    let shop = Shop::new();
+    let card = json!({"name": "A", "last_digits": "4242", "expiration_month": 3, "expiration_year": 2026});
+    shop.own.post("/state", json!({"omise": {"customers": [{"id": "cust_1", "cards": [card]}]}})).is(201);
+    assert_eq!(shop.charge(json!({"customer": "cust_1"})).is(200)["status"], "successful");
+    shop.own.advance(23 * DAY);
+    assert_eq!(shop.charge(json!({"customer": "cust_1"})).is(200)["failure_code"], "expired_card");
 }
 
 #[test]

@@ -94,9 +94,36 @@ fn a_fixture_that_would_break_the_books_is_refused_with_its_place() {
         ("charges: [{amount: 5000, refunds: [{amount: 5001}]}]", "refunds more than was captured"),
         ("charges: [{amount: 5000, net: 5000}]", "charges[0].net"),
         ("refunds: [{amount: 1, charge: chrg_test_none}]", "refunds[0].charge"),
+        ("charges: [{amount: 5000, refunds: [{amount: 1, voided: true}]}]", "voids only a part"),
+        ("charges: [{amount: 5000, source: {type: promptpay, amount: 9000}}]", "charges[0].source"),
         ("charges: [{amount: 50.5}]", "charges[0].amount"),
     ] {
         let refusal = load("f.yaml", format!("accounts: {{a: {{omise: {{{records}}}}}}}")).err().unwrap();
         assert_mentions(&refusal, &[cause]);
     }
+}
+
+#[test]
+fn a_payers_page_is_that_of_the_sandbox_and_the_account_that_have_the_record() {
+    let fixture = "
+accounts:
+  '*':
+    omise:
+      links: [{amount: 5000, title: Tea}]
+      charges:
+        - {amount: 5000, source: {type: promptpay}, authorize_uri: 'https://pay.example/authorize'}
+        - {amount: 5000, authentication: 3DS, return_uri: 'app://done'}
+";
+    let shop = Shop::of(load("f.yaml", fixture).unwrap());
+    let (omise, charges) = (shop.sandbox.omise("a"), shop.sandbox.omise("a").list("/charges"));
+    for url in
+        [&omise.list("/links")[0]["payment_uri"], &charges[0]["authorize_uri"], &charges[1]["authorize_uri"]]
+    {
+        assert!(
+            text(url).starts_with(&format!("http://{}/omise/hosted/test/a/", shop.sandbox.address())),
+            "{url}"
+        );
+        shop.sandbox.root().form("POST", &shop.path_of(url), "result=succeed");
+    }
+    assert_eq!(column(&omise.list("/charges"), "paid"), json!([true, true, true]));
 }

@@ -94,6 +94,6 @@ fn a_transfer_schedule_takes_its_share_of_the_balance() {
     shop.charge(json!({})).is(200);
     let transfer = json!({"recipient": shop.omise.list("/recipients")[0]["id"], "percentage_of_balance": 50});
     let id = schedule(&shop, VISA, json!({"charge": null, "transfer": transfer})).id();
-    assert_eq!(values(&shop.omise.list("/transfers")[0], "amount schedule"), json!([48_047, id]));
+    assert_eq!(values(&shop.omise.list("/transfers")[0], "amount schedule sent"), json!([48_047, id, true]));
     assert_eq!([shop.omise.count("/transfers/schedules"), shop.omise.count("/charges/schedules")], [1, 0]);
 }

@@ -85,6 +85,9 @@ pub fn errors() -> Errors {
 }
 
 pub fn not_found(what: &str, id: &str) -> Refusal {
+    // What is sent in place of an id may be a card's number.
+    let id =
+        if id.bytes().filter(u8::is_ascii_digit).count() >= 13 && !id.contains('_') { "***" } else { id };
     NOT_FOUND.saying(format!("{what} {} was not found", shorten(id)))
 }
 

@@ -51,7 +51,7 @@ impl Store for OmiseStore {
     }
 
     fn browse(&self, query: &CustomerQuery<'_>) -> CustomerPage {
-        let scene = Scene { store: self, now: query.now, expands: false, is_listed: true };
+        let scene = Scene { store: self, now: query.now, call: None, expands: false, is_listed: true };
         query.page(&self.customers, |customer| customer.embedded(scene))
     }
 

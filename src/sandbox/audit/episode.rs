@@ -37,6 +37,7 @@ pub struct Sending {
     pub evidence: Evidence,
     /// A hash of its idempotency key, where the operation heeds one.
     pub key: Option<u64>,
+    pub fingerprint: Option<u64>,
     /// In the account's steady time.
     pub arrived: Duration,
     pub ended: Duration,
@@ -178,6 +179,7 @@ impl Sending {
         Sending {
             evidence: Evidence::of(seen.entry),
             key: seen.heeded_key().map(hash),
+            fingerprint: seen.entry.fingerprint,
             arrived: seen.arrived,
             ended: seen.ended,
             failed: seen.failed(),

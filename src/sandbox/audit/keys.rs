@@ -2,7 +2,7 @@
 
 use super::episode::{Analysis, Episode, Retry, Sending};
 use super::finding::WORKERS;
-use super::{Findings, Rule};
+use super::{Findings, Rule, Severity};
 use crate::contract::Idempotency;
 
 /// The attempts at one write, up to some sending.
@@ -45,7 +45,14 @@ pub fn judge(episode: &Episode, analysis: &Analysis, findings: &mut Findings) {
         let message = format!("{} {what_failed} and was sent again {key}. {effect}", episode.label());
         let mut finding = episode.finding(rule, earlier.first, message, &[failure, repeat]);
         finding.duplicate = Some(duplicate);
+        if duplicate && episode.operation.moves_money {
+            finding.severity = Severity::Error;
+        }
         let doubts = [
+            (
+                failed.fingerprint != retry.fingerprint,
+                "It named another card or source, so it may have been another payer's.",
+            ),
             (!analysis.has_one_sender, WORKERS),
             (
                 analysis.key_before[failure].is_some(),

@@ -59,6 +59,8 @@ pub struct Observation<'a> {
     pub entry: &'a Entry,
     pub request: &'a Parts,
     pub key: Option<&'a [u8]>,
+    /// Its fingerprint without the ids that work only once, if it has any.
+    pub likeness: Option<u64>,
     pub caller: Caller<'a>,
     pub arrived: Duration,
     pub ended: Duration,
@@ -201,7 +203,12 @@ impl Observation<'_> {
         let read =
             || hash((self.request.uri.path(), self.request.uri.query(), self.entry.request.body_hash()));
         let client = headers::find(&self.request.headers, &USER_AGENT);
-        hash((&self.provider.name, self.entry.mode, client, self.entry.fingerprint.unwrap_or_else(read)))
+        hash((
+            &self.provider.name,
+            self.entry.mode,
+            client,
+            self.likeness.or(self.entry.fingerprint).unwrap_or_else(read),
+        ))
     }
 
     /// The idempotency key, unless the operation ignores it.

@@ -95,6 +95,9 @@ impl<'a> Exchange<'a> {
         }
         let known = self.fingerprint_if_repeated(invocation);
         self.entry.fingerprint = Some(known.unwrap_or_else(|| invocation.fingerprint()));
+        if !invocation.operation.single_use.is_empty() {
+            self.likeness = invocation.likeness();
+        }
     }
 
     fn fingerprint_if_repeated(&self, invocation: &Invocation<'_>) -> Option<u64> {

@@ -10,7 +10,7 @@ use crate::contract::{Encoding, Idempotency, Mode, Operation, Provider};
 use crate::limits::IDEMPOTENCY_KEY_CHARS;
 use crate::sandbox::replay::{self, fingerprint, safe_fingerprint};
 use crate::sandbox::rules::RequestView;
-use crate::values::json::Json;
+use crate::values::json::{Json, Member};
 use crate::values::payload::Payload;
 use crate::values::secrets::SecretNames;
 
@@ -114,6 +114,17 @@ impl<'a> Invocation<'a> {
                 )
             }
         }
+    }
+
+    /// The fingerprint without the ids that work only once, if it has any.
+    pub fn likeness(&self) -> Option<u64> {
+        let members = self.input().as_ref().ok()?.members();
+        let is_single_use = |(name, value): &&Member| {
+            value.as_str().is_some() && self.operation.single_use.iter().any(|one| one == name)
+        };
+        members.iter().find(is_single_use)?;
+        let rest = members.iter().filter(|member| !is_single_use(member)).cloned().collect();
+        Some(fingerprint(&self.target(), &Json::Object(rest)))
     }
 
     /// The fingerprint that may be saved, if that is another. Of a body that cannot be decoded any part

@@ -81,6 +81,7 @@ impl Exchange<'_> {
             entry: &self.entry,
             request: self.request,
             key: self.idempotency_key,
+            likeness: self.likeness,
             caller: self.caller,
             arrived: self.arrived,
             ended: state.steady(self.entry.started + self.entry.duration),

@@ -15,7 +15,7 @@ impl Shop {
     }
 
     pub fn of(sandbox: Sandbox) -> Shop {
-        Shop { omise: sandbox.omise("a"), own: sandbox.account("a"), sandbox }
+        Shop { omise: sandbox.omise("a").with("Host", "localhost"), own: sandbox.account("a"), sandbox }
     }
 
     pub fn token(&self, number: &str) -> String {

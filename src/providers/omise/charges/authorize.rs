@@ -25,10 +25,10 @@ pub fn operations() -> Vec<Operation> {
     ]
 }
 
-/// A payment's id is its charge's, under another prefix.
-pub fn url(charge: &Charge, call: &Call<'_>) -> Box<str> {
-    let prefix = if charge.source.is_some() { "pay2" } else { "paym" };
-    hosted_url(call, &format!("/payments/{}/authorize", charge.id.replacen(Charge::PREFIX, prefix, 1)))
+/// A payment's id is its charge's, under another prefix. A card's charge without a `return_uri` has no page.
+pub fn url(charge: &Charge, call: &Call<'_>) -> Option<Box<str>> {
+    let prefix = charge.source.as_ref().map(|_| "pay2").or(charge.return_uri.as_ref().map(|_| "paym"))?;
+    Some(hosted_url(call, &format!("/payments/{}/authorize", charge.id.replacen(Charge::PREFIX, prefix, 1))))
 }
 
 fn find(store: &OmiseStore, call: &Call<'_>) -> Handled<Slot> {

@@ -53,7 +53,6 @@ pub struct Charge {
     pub transaction: Option<Box<str>>,
     pub failure_code: Option<Box<str>>,
     pub failure_message: Option<Box<str>>,
-    pub authorize_uri: Option<Box<str>>,
     pub return_uri: Option<Box<str>>,
     #[serde(skip_serializing_if = "is_default")]
     pub ref_id: Option<Box<str>>,
@@ -151,7 +150,6 @@ impl Charge {
             transaction: None,
             failure_code: None,
             failure_message: None,
-            authorize_uri: None,
             return_uri: None,
             ref_id: None,
             webhook_endpoints: Box::default(),
@@ -176,7 +174,9 @@ impl Charge {
     pub fn go_to_the_bank(&mut self, store: &mut OmiseStore, call: &mut Call<'_>) {
         let applies =
             |decline: &Decline| self.missing_3ds_fields.is_some() || !decline.needs_three_d_secure();
-        match self.card.as_ref().and_then(|card| card.decline).filter(applies) {
+        let expired =
+            self.card.as_ref().filter(|card| card.expiry.has_passed(call.now)).map(|_| Decline::ExpiredCard);
+        match self.card.as_ref().and_then(|card| card.decline).filter(applies).or(expired) {
             Some(decline) => self.fail(decline),
             None if self.capture || self.source.is_some() => self.pay(self.amount, store, call),
             None => self.authorized_at = Some(call.now.whole_seconds()),
@@ -281,13 +281,7 @@ impl Record for Charge {
 
     fn weight(&self) -> usize {
         let ids = [&self.source, &self.customer, &self.schedule, &self.link, &self.transaction, &self.ref_id];
-        let texts = [
-            &self.description,
-            &self.failure_code,
-            &self.failure_message,
-            &self.authorize_uri,
-            &self.return_uri,
-        ];
+        let texts = [&self.description, &self.failure_code, &self.failure_message, &self.return_uri];
         let always = [&self.id, self.metadata.get()]
             .into_iter()
             .chain(self.webhook_endpoints.iter().map(|url| &**url));

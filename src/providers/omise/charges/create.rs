@@ -134,9 +134,8 @@ fn payer<'a>(charge: &Charge, store: &OmiseStore, call: &mut Call<'a>) -> Handle
         (payer.card, payer.customer) =
             (card.filter(|_| payer.source.is_none() || named.is_some()).cloned(), Some(id.into()));
     } else if let Some(token) = named {
-        // The value is not repeated unless it is like an id: it may be a card number.
         if !token.starts_with("tokn_") {
-            return Err(not_found("token", if token.contains('_') { token } else { "***" }));
+            return Err(not_found("token", token));
         }
         (payer.card, payer.token) = (Some(card_of(store, token, USED_TOKEN.at(400), call)?), Some(token));
     }
@@ -185,12 +184,10 @@ fn await_source(charge: &mut Charge, source: Source, store: &mut OmiseStore, cal
     charge.expires_at =
         time(call.input(), "expires_at").unwrap_or(charge.created_at.plus(source.method.lifetime));
     (charge.source, charge.method) = (Some(source.id.clone()), Some(source.method));
-    charge.authorize_uri = Some(authorize::url(charge, call));
     sources::take_for(source, charge, store, call);
 }
 
 fn charge_card(charge: &mut Charge, store: &mut OmiseStore, call: &mut Call<'_>) {
-    charge.authorize_uri = charge.return_uri.as_ref().map(|_| authorize::url(charge, call));
     if !store.settings.three_d_secure && filled(call.input(), "authentication").is_none() {
         return charge.go_to_the_bank(store, call);
     }

@@ -25,8 +25,8 @@ pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
         return Err(FIXTURE.field("/ref_id", "must be unique"));
     }
     charge.kept = Kept::of(record, &[&PASTED[..], &ECHOED, &["zero_interest_installments"]].concat());
-    charge.missing_3ds_fields = record.get("missing_3ds_fields").map(|_| authorize::MISSING_FIELDS);
-    charge.authorize_uri = record.owned("authorize_uri");
+    charge.missing_3ds_fields =
+        record.get("missing_3ds_fields").or(record.get("authentication")).map(|_| authorize::MISSING_FIELDS);
     (charge.customer, charge.schedule, charge.link) =
         (id_of(&record["customer"]), id_of(&record["schedule"]), id_of(&record["link"]));
     read_payer(&mut charge, store, call)?;
@@ -49,7 +49,8 @@ pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
 fn read_payer(charge: &mut Charge, store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
     let record = call.input();
     if !record["source"].is_null() {
-        let source = sources::named_or_pasted(&record["source"], store, call)?;
+        let source =
+            sources::named_or_pasted(&record["source"], (charge.amount, charge.currency), store, call)?;
         (charge.source, charge.method) = (Some(source.id.clone()), Some(source.method));
     }
     let holder = charge.customer.as_deref().and_then(|id| Customer::get(store, id).ok());
@@ -71,19 +72,18 @@ fn read_payer(charge: &mut Charge, store: &mut OmiseStore, call: &mut Call<'_>) 
 fn read_state(charge: &mut Charge, record: &Json) -> Handled<()> {
     let decline =
         charge.card.as_ref().and_then(|card| card.decline).filter(|one| !one.needs_three_d_secure());
+    let awaits_payer = charge.source.is_some() || charge.missing_3ds_fields.is_some();
     let usual = match decline {
         _ if record.text("failure_code").is_some() => Status::Failed,
         Some(_) => Status::Failed,
-        None if charge.source.is_some() || !charge.capture => Status::Pending,
+        None if awaits_payer || !charge.capture || record["paid"].as_bool() == Some(false) => Status::Pending,
         None => Status::Successful,
     };
     let status = record["status"].read().unwrap_or(usual);
     let is_authorized = match status {
         Status::Successful | Status::Reversed => true,
         _ if record.get("authorized_at").is_some() => false,
-        Status::Pending => {
-            record["authorized"].as_bool().unwrap_or(charge.source.is_none() && !charge.capture)
-        }
+        Status::Pending => record["authorized"].as_bool().unwrap_or(!awaits_payer && !charge.capture),
         Status::Failed | Status::Expired => false,
     };
     let at = |name, applies: bool| time(record, name).or(applies.then_some(charge.created_at));

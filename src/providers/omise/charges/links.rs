@@ -25,7 +25,6 @@ pub struct Link {
     title: Box<str>,
     description: Box<str>,
     multiple: bool,
-    payment_uri: Box<str>,
     created_at: Time,
     used_at: Option<Time>,
     deleted_at: Option<Time>,
@@ -48,7 +47,7 @@ struct View<'a> {
     charges: List<RawJson>,
     description: &'a str,
     title: &'a str,
-    payment_uri: &'a str,
+    payment_uri: Option<Box<str>>,
     created_at: Time,
     used_at: Option<Time>,
     deleted_at: Option<Time>,
@@ -129,7 +128,6 @@ pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
     let fresh = Link::new(Link::claim_id(store, record.text("id"), call)?, amount, currency, record, call);
     let at = |name, flag| time(record, name).or(record.flag(flag).then_some(created_at));
     let slot = store.links.insert(Link {
-        payment_uri: record.owned("payment_uri").unwrap_or(fresh.payment_uri),
         created_at,
         used_at: at("used_at", "used"),
         deleted_at: at("deleted_at", "deleted"),
@@ -144,7 +142,6 @@ pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
 impl Link {
     fn new(id: Box<str>, amount: i64, currency: Currency, fields: &Json, call: &Call<'_>) -> Link {
         Link {
-            payment_uri: hosted_url(call, &format!("/links/{id}")),
             id,
             livemode: call.mode.is_live(),
             amount,
@@ -204,7 +201,7 @@ impl Resource for Link {
                 .of_slots::<Charge>(&self.charges, scene),
             description: &self.description,
             title: &self.title,
-            payment_uri: &self.payment_uri,
+            payment_uri: scene.call.map(|call| hosted_url(call, &self.location())),
             created_at: self.created_at,
             used_at: self.used_at,
             deleted_at: self.deleted_at,
@@ -235,6 +232,6 @@ impl Record for Link {
     }
 
     fn weight(&self) -> usize {
-        text_weight([&self.id, &self.title, &self.description, &self.payment_uri].map(Some))
+        text_weight([&self.id, &self.title, &self.description].map(Some))
     }
 }

@@ -13,6 +13,7 @@ mod view;
 
 use hyper::Method;
 
+pub use self::authorize::url as authorize_uri;
 pub use self::branches::{branches, paid_steps};
 pub use self::charge::{Charge, Status};
 pub use self::create::{check_limits, check_price};
@@ -28,7 +29,10 @@ use crate::values::json::Json;
 
 pub fn operations() -> Vec<Operation> {
     let action = |tail, handler: Handler, takes| member::<Charge>(Method::POST, tail, handler, takes);
-    let mut all = vec![collection::<Charge>(create::create), search_route::<Charge>()];
+    let mut all = vec![
+        collection::<Charge>(create::create).moves_money().single_use(&["card", "source"]),
+        search_route::<Charge>(),
+    ];
     all.extend(reads::<Charge>());
     all.extend([
         member::<Charge>(Method::PATCH, "", actions::update, "UpdateCharge")

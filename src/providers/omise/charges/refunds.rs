@@ -69,7 +69,8 @@ pub fn operations() -> Vec<Operation> {
         member::<Charge>(Method::POST, "/refunds", create, "CreateRefund")
             .named("createRefund", "Refund or void a charge")
             .gives(200, "Refund")
-            .creates(),
+            .creates()
+            .moves_money(),
         member::<Charge>(Method::GET, "/refunds", list, "List")
             .named("listChargeRefunds", "List a charge's refunds")
             .gives(200, "RefundList"),
@@ -160,6 +161,9 @@ pub fn adopt(record: &Json, slot: Slot, store: &mut OmiseStore, call: &mut Call<
             "",
             format!("refunds more than was captured of {}, or more than {MOST} times", charge.id),
         ));
+    }
+    if record.flag("voided") && amount != charge.captured_amount {
+        return Err(FIXTURE.field("", format!("voids only a part of {}", charge.id)));
     }
     if filled(record, "ref_id").is_some_and(|id| store.refunds.find_by("ref_id", id).is_some()) {
         return Err(FIXTURE.field("/ref_id", "must be unique"));

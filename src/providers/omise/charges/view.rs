@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::charge::Takings;
 use super::refunds::{self, Refund};
-use super::{Charge, Link, Status};
+use super::{Charge, Link, Status, authorize};
 use crate::providers::omise::books::Transaction;
 use crate::providers::omise::common::{Currency, Expandable, Filter, List, Resource, Scene, Searchable};
 use crate::providers::omise::customers::{Card, Customer};
@@ -69,7 +69,7 @@ struct View<'a> {
     merchant_advice: Json<'a>,
     merchant_advice_code: Json<'a>,
     status: Status,
-    authorize_uri: Option<&'a str>,
+    authorize_uri: Option<Box<str>>,
     return_uri: Option<&'a str>,
     created_at: Time,
     paid_at: Option<Time>,
@@ -174,7 +174,7 @@ impl Resource for Charge {
             merchant_advice: kept("merchant_advice"),
             merchant_advice_code: kept("merchant_advice_code"),
             status,
-            authorize_uri: self.authorize_uri.as_deref(),
+            authorize_uri: scene.call.and_then(|call| authorize::url(self, call)),
             return_uri: self.return_uri.as_deref(),
             created_at: self.created_at,
             paid_at: self.paid_at,

@@ -77,6 +77,8 @@ pub trait Resource: Record + Serialize + 'static {
 pub struct Scene<'a> {
     pub store: &'a OmiseStore,
     pub now: Time,
+    /// Links to the payer's pages are made for each request, so they hold in any sandbox and account.
+    pub call: Option<&'a Call<'a>>,
     /// Whether `expand=true` was sent.
     pub expands: bool,
     /// Whether it stands in a list or a search result.
@@ -92,8 +94,14 @@ pub enum Expandable<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub fn of(store: &'a OmiseStore, call: &Call<'_>) -> Scene<'a> {
-        Scene { store, now: call.now, expands: flag(call.input(), "expand") == Some(true), is_listed: false }
+    pub fn of(store: &'a OmiseStore, call: &'a Call<'a>) -> Scene<'a> {
+        Scene {
+            store,
+            now: call.now,
+            call: Some(call),
+            expands: flag(call.input(), "expand") == Some(true),
+            is_listed: false,
+        }
     }
 
     pub fn expandable<R: Resource>(self, id: Option<&'a str>) -> Option<Expandable<'a>> {
@@ -133,6 +141,6 @@ pub fn export<R: Resource>(store: &OmiseStore) -> Exported<'_> {
 
 /// For a resource whose view holds all of it, and nothing of any other.
 pub fn export_views<R: Resource>(store: &OmiseStore) -> Exported<'_> {
-    let scene = Scene { store, now: Time::EPOCH, expands: false, is_listed: false };
+    let scene = Scene { store, now: Time::EPOCH, call: None, expands: false, is_listed: false };
     Box::new(R::all(store).all().map(move |record| record.embedded(scene)))
 }

@@ -13,6 +13,7 @@ pub enum Decline {
     FailedFraudCheck,
     InvalidAccountNumber,
     InvalidSecurityCode,
+    ExpiredCard,
     /// These two are `payment_rejected`, and only under 3-D Secure: when the charge is made, and at the page.
     FailedEnrolment,
     FailedValidation,
@@ -57,6 +58,7 @@ impl Decline {
             Decline::FailedFraudCheck => ("failed_fraud_check", "failed fraud check"),
             Decline::InvalidAccountNumber => ("invalid_account_number", "the account number is invalid"),
             Decline::InvalidSecurityCode => ("invalid_security_code", "the security code is invalid"),
+            Decline::ExpiredCard => ("expired_card", "the card has expired"),
             Decline::PaymentRejected | Decline::FailedEnrolment | Decline::FailedValidation => {
                 ("payment_rejected", "payment rejected")
             }

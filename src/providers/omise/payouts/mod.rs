@@ -8,7 +8,7 @@ mod transfers;
 pub use self::bank_account::BANKS;
 pub use self::branches::{branches, recipient_step};
 pub use self::recipients::Recipient;
-pub use self::transfers::{TRANSFER_LIMITS, Transfer};
+pub use self::transfers::{TRANSFER_LIMITS, Transfer, send};
 use super::common::{export, export_views};
 use crate::contract::{Operation, Section};
 

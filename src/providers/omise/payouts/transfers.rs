@@ -78,7 +78,7 @@ struct View<'a> {
 
 pub fn operations() -> Vec<Operation> {
     let mark = |tail, handler: Handler| member::<Transfer>(Method::POST, tail, handler, "Retrieve");
-    let mut all = vec![collection::<Transfer>(create), search_route::<Transfer>()];
+    let mut all = vec![collection::<Transfer>(create).moves_money(), search_route::<Transfer>()];
     all.extend(reads::<Transfer>());
     all.extend([
         member::<Transfer>(Method::PATCH, "", update, "UpdateTransfer")
@@ -128,10 +128,13 @@ fn delete(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
 }
 
 fn mark_as_sent(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
-    let slot = find_in_test_mode(store, call)?;
+    send(find_in_test_mode(store, call)?, store, call)
+}
+
+pub fn send(slot: Slot, store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     let mut transfer = store.transfers[slot].clone();
     transfer.check_sendable(store)?;
-    transfer.send(call.now.whole_seconds(), None, store, call);
+    transfer.debit(call.now.whole_seconds(), None, store, call);
     store.transfers.update(slot, |stored| *stored = transfer);
     Ok(announce::<Transfer>(store, slot, "transfer.send", call))
 }
@@ -141,7 +144,7 @@ fn mark_as_paid(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     let slot = find_in_test_mode(store, call)?;
     match &store.transfers[slot] {
         Transfer { paid_at: Some(_), .. } => return Err(BAD_REQUEST.saying("transfer has already been paid")),
-        Transfer { sent_at: None, .. } => _ = mark_as_sent(store, call)?,
+        Transfer { sent_at: None, .. } => _ = send(slot, store, call)?,
         _ => {}
     }
     store.transfers.update(slot, |transfer| transfer.paid_at = Some(call.now.whole_seconds()));
@@ -186,7 +189,7 @@ pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
         ..Transfer::new(id, whole(record, "amount").unwrap_or_default(), payee, call)
     };
     if let Some(sent_at) = at("sent_at", "sent").or(transfer.paid_at) {
-        transfer.send(sent_at, record.items("transactions").first().and_then(id_of), store, call);
+        transfer.debit(sent_at, record.items("transactions").first().and_then(id_of), store, call);
     }
     let slot = store.transfers.insert(transfer);
     if record.flag("deleted") {
@@ -240,7 +243,7 @@ impl Transfer {
         }
     }
 
-    fn check_sendable(&self, store: &OmiseStore) -> Handled<()> {
+    pub fn check_sendable(&self, store: &OmiseStore) -> Handled<()> {
         let obstacles = [
             (self.sent_at.is_some(), "transfer has already been sent"),
             (self.failure_code.is_some(), "transfer has failed"),
@@ -257,7 +260,13 @@ impl Transfer {
     }
 
     /// The fee comes out of the amount, so the amount is what the balance loses.
-    fn send(&mut self, at: Time, transaction: Option<Box<str>>, store: &mut OmiseStore, call: &mut Call<'_>) {
+    fn debit(
+        &mut self,
+        at: Time,
+        transaction: Option<Box<str>>,
+        store: &mut OmiseStore,
+        call: &mut Call<'_>,
+    ) {
         let debit = Posting {
             direction: Direction::Debit,
             amount: self.amount,

@@ -44,7 +44,7 @@ pub fn operations() -> Vec<Operation> {
     let search =
         |path, handler: Handler| operation(Method::GET, path, handler, "SearchOne", "SearchResult").scans();
     vec![
-        collection::<Schedule>(schedule::create),
+        collection::<Schedule>(schedule::create).moves_money(),
         list_route::<Schedule>().named("listAllSchedules", "List schedules"),
         retrieve_route::<Schedule>(),
         member::<Schedule>(Method::DELETE, "", schedule::delete, "Retrieve")

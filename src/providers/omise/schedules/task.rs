@@ -9,7 +9,7 @@ use crate::providers::omise::common::{
 };
 use crate::providers::omise::customers::{Card, Customer};
 use crate::providers::omise::errors::{BAD_REQUEST, INVALID_CHARGE};
-use crate::providers::omise::payouts::{Recipient, TRANSFER_LIMITS, Transfer};
+use crate::providers::omise::payouts::{self, Recipient, TRANSFER_LIMITS, Transfer};
 use crate::providers::omise::store::OmiseStore;
 use crate::records::text_weight;
 use crate::values::json::{Json, RawJson};
@@ -192,15 +192,17 @@ impl ChargeTask {
 }
 
 impl TransferTask {
+    /// It is sent at once, or the next run would claim the same money.
     fn run(&self, schedule: &str, store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<Outcome> {
         let hundredths =
             self.percentage_of_balance.map_or(10_000, |percent| (percent * 100.0).round() as i64);
         let amount = self.amount.unwrap_or(share(store.books.total(), hundredths, 10_000));
         let mut transfer = Transfer::draft(amount, Some(&self.recipient), store, call)?;
+        transfer.check_sendable(store)?;
         transfer.schedule = Some(schedule.into());
         let outcome = Outcome { result: Some(transfer.id.clone()), failure: None, transfer_amount: amount };
         let slot = store.transfers.insert(transfer);
         announce::<Transfer>(store, slot, "transfer.create", call);
-        Ok(outcome)
+        payouts::send(slot, store, call).map(|_| outcome)
     }
 }

@@ -77,7 +77,7 @@ pub fn operations() -> Vec<Operation> {
 }
 
 pub fn sections() -> Vec<Section> {
-    let load = |store: &mut OmiseStore, call: &mut Call<'_>| adopt(call.input(), store, call).map(drop);
+    let load = |store: &mut OmiseStore, call: &mut Call<'_>| adopt(call.input(), None, store, call).map(drop);
     vec![Section::new("sources", "SourceFixture", load, export::<Source>)]
 }
 
@@ -176,23 +176,31 @@ pub fn take_for(mut source: Source, charge: &Charge, store: &mut OmiseStore, cal
 /// The `source` of a fixture's charge: the id of one that has been loaded, or one that is pasted whole.
 pub fn named_or_pasted<'s>(
     given: &Json,
+    price: (i64, Currency),
     store: &'s mut OmiseStore,
     call: &mut Call<'_>,
 ) -> Handled<&'s Source> {
     let slot = match id_of(given).and_then(|id| store.sources.find(&id)) {
         Some(slot) => slot,
-        None if given.is_object() => adopt(given, store, call)?,
+        None if given.is_object() => adopt(given, Some(price), store, call)?,
         None => return Err(FIXTURE.field("/source", "must be a source, or the id of one of this account's")),
     };
-    Ok(&store.sources[slot])
+    let source = Some(&store.sources[slot]).filter(|source| (source.amount, source.currency) == price);
+    source.ok_or_else(|| FIXTURE.field("/source", "must have the charge's amount and currency"))
 }
 
-fn adopt(record: &Json, store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<Slot> {
+/// One within a charge may leave its price to that.
+fn adopt(
+    record: &Json,
+    of_charge: Option<(i64, Currency)>,
+    store: &mut OmiseStore,
+    call: &mut Call<'_>,
+) -> Handled<Slot> {
     let method = record.text("type").and_then(PaymentMethod::named);
     let method = method
         .ok_or_else(|| FIXTURE.field("/type", "must be one of the payment methods of GET /capability"))?;
-    let price =
-        (whole(record, "amount").unwrap_or_default(), Currency::of(record).unwrap_or(method.currencies[0]));
+    let (amount, currency) = of_charge.unwrap_or((0, method.currencies[0]));
+    let price = (whole(record, "amount").unwrap_or(amount), Currency::of(record).unwrap_or(currency));
     let fresh =
         Source::new(Source::claim_id(store, record.text("id"), call)?, method, price, record, store, call);
     Ok(store.sources.insert(Source {
@@ -281,7 +289,11 @@ impl Resource for Source {
             "charge_status": Charge::status_of(self.charge.as_deref(), scene).unwrap_or(self.charge_status),
             "receipt_amount": null, "discounts": [], "promotion_code": null,
         });
-        Json::from(keys).merged(self.kept.read())
+        let kept = self.kept.read();
+        let code = scene.call.and_then(|call| qr::with_local_image(&kept["scannable_code"], call));
+        Json::from(keys)
+            .merged(kept)
+            .merged(Json::Object(Vec::from_iter(code.map(|code| ("scannable_code".into(), code)))))
     }
 }
 

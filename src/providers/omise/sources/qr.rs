@@ -7,10 +7,11 @@ use qrcode::render::svg;
 use serde_json::{Value, json};
 
 use crate::contract::{Access, Call, Handled, Operation};
-use crate::providers::omise::charges::Charge;
+use crate::providers::omise::charges::{Charge, authorize_uri};
 use crate::providers::omise::common::{HOSTED, Resource, hosted_url, new_id};
 use crate::providers::omise::errors::{BAD_REQUEST, not_found};
 use crate::providers::omise::store::OmiseStore;
+use crate::values::json::Json;
 
 pub fn operation() -> Operation {
     Operation::new(
@@ -38,10 +39,18 @@ pub fn scannable_code(charge: &Charge, call: &mut Call<'_>) -> Value {
             "deleted": false,
             "filename": "qrcode.svg",
             "location": location,
-            "download_uri": hosted_url(call, &format!("{location}/downloads/{code}")),
+            "download_uri": format!("{location}/downloads/{code}"),
             "created_at": charge.created_at,
         },
     })
+}
+
+/// Points the image of a stored or pasted `scannable_code` at this sandbox.
+pub fn with_local_image<'a>(code: &Json<'a>, call: &Call<'_>) -> Option<Json<'a>> {
+    let stored = code["image"].text("download_uri")?;
+    let url = json!({"download_uri": hosted_url(call, &stored[stored.rfind("/charges/")?..])});
+    let image = code["image"].clone().merged(url.into());
+    Some(code.clone().merged(Json::Object(vec![("image".into(), image)])))
 }
 
 fn download(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
@@ -53,8 +62,8 @@ fn download(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
         .map(|slot| store.sources[slot].kept.read());
     let is_its = source.is_some_and(|fields| fields["scannable_code"]["image"].text("id") == Some(document));
     let page =
-        charge.authorize_uri.as_deref().filter(|_| is_its).ok_or_else(|| not_found("document", document))?;
-    let code = QrCode::new(page)
+        authorize_uri(charge, call).filter(|_| is_its).ok_or_else(|| not_found("document", document))?;
+    let code = QrCode::new(&*page)
         .map_err(|_| BAD_REQUEST.saying("the charge's authorize_uri is too long for a QR code"))?;
     Ok(code.render::<svg::Color<'_>>().min_dimensions(300, 300).build().into())
 }
