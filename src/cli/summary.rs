@@ -22,7 +22,7 @@ const FOLLOWED: usize = 10_000;
 
 const UNDIRECTED: &str =
     "take the base URL from PAYDOUBLE_URL, or from PAYDOUBLE_0GATE_URL and the like; or try --intercept";
-const UNCAUGHT: &str = "your client was not caught, and may have reached the real provider: give it PAYDOUBLE_URL as its base URL";
+const UNCAUGHT: &str = "use PAYDOUBLE_URL as the base URL: your client pins its roots, or was not caught and may have reached the real provider";
 
 /// Counts as things happen, so resets and the journal's caps take nothing away.
 #[derive(Clone, Default)]

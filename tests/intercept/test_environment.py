@@ -138,3 +138,15 @@ files = pathlib.Path(os.environ["SSL_CERT_FILE"]).parent.iterdir()
 print(json.dumps([file.name for file in files if b"PRIVATE KEY" in file.read_bytes()]))
 """
     assert json.loads(intercept(sys.executable, "-c", program).stdout) == []
+
+
+@pytest.mark.parametrize("name", ["curl", "fetch", "java-connection"])
+def test_a_run_within_a_run_has_the_traffic(intercept, name):
+    inner = intercept(BINARY, "run", "--intercept", "--require-traffic", "--", *client(name), OMISE_KEY, OMISE)
+    assert (inner.code, inner.statuses) == (0, [200])
+
+
+def test_a_temporary_folder_that_php_could_not_read_is_refused(intercept, tmp_path):
+    (tmp_path / "it's").mkdir()
+    run = intercept("true", TMPDIR=str(tmp_path / "it's"))
+    assert (run.code, "set TMPDIR" in run.stderr) == (1, True)

@@ -7,6 +7,7 @@ use std::process::Command;
 
 use super::trust::Roots;
 use crate::cli::child::environment::covers_one;
+use crate::cli::warn;
 
 pub const OPTIONS: &str = "JAVA_TOOL_OPTIONS";
 
@@ -28,13 +29,19 @@ pub fn own_roots() -> Result<Option<Roots>, String> {
     let Some(store) = property("javax.net.ssl.trustStore") else { return Ok(None) };
     let mut keytool = Command::new("keytool");
     keytool.env_remove(OPTIONS).args(["-list", "-rfc", "-keystore", &store]);
-    if let Some(password) = property("javax.net.ssl.trustStorePassword") {
+    if let Some(password) = property("javax.net.ssl.trustStorePassword").filter(|text| !text.is_empty()) {
         keytool.env("STORE_PASSWORD", password).args(["-storepass:env", "STORE_PASSWORD"]);
     }
     let cause = match keytool.output() {
         Ok(listed) if listed.status.success() => return Ok(Some(Roots::in_pem(&listed.stdout))),
         Ok(listed) => String::from_utf8_lossy(&listed.stdout).trim().to_owned(),
-        Err(error) => format!("cannot run keytool: {error}"),
+        // Most likely there is no Java either.
+        Err(error) => {
+            warn(&format!(
+                "note: cannot run keytool ({error}), so Java gets the system's roots in place of {store}"
+            ));
+            return Ok(None);
+        }
     };
     Err(format!("--intercept cannot add to the trust store that {OPTIONS} names: {cause}"))
 }

@@ -32,6 +32,13 @@ impl Interception {
     pub fn prepare(server: &Server) -> Result<Interception, String> {
         let folder = tempfile::Builder::new().prefix("paydouble-").tempdir();
         let folder = folder.map_err(|error| format!("cannot make a folder for --intercept: {error}"))?;
+        // PHP's and Java's settings have no way to escape these.
+        let path = folder.path().to_string_lossy();
+        if let Some(mark) = ["'", "\"", PATH_SEPARATOR].into_iter().find(|mark| path.contains(mark)) {
+            return Err(format!(
+                "--intercept cannot use a temporary folder with {mark} in its path: set TMPDIR to another"
+            ));
+        }
         let mut all = Interception { folder, variables: Vec::new() };
         let (authority, system) = (server.authority()?, Roots::of_the_system());
 
