@@ -6,6 +6,7 @@
    has only traffic that leaves no doubt, and loses only `no_backoff` and the milliseconds in a message.
 4. The `Content-Length` of the journal and the audit.
 5. In a webhook: the real timestamp, and the signature over it, which becomes whether it is right.
+6. The same two in the delivery log and a snapshot, and the authority in `ca.pem`.
 
 All of it is done on the bytes. JSON is parsed only to decide, and never written back.
 """
@@ -35,6 +36,8 @@ TIMED = re.compile(
 )
 TIMESTAMP = re.compile(rb"(?i)(?:timestamp: |signature: t=)(\d{10})\b")
 
+SIGNED = re.compile(rb'("[a-z-]+-(?:signature|timestamp)":")[^"]*')
+
 
 def reply(request: Request, received: Reply) -> bytes:
     head, body = DATE.sub(rb"\1<date>", received.head), received.body
@@ -42,7 +45,9 @@ def reply(request: Request, received: Reply) -> bytes:
     if received.ok and "/_sandbox/" in route and route.endswith(("/requests", "/audit")):
         head = LENGTH.sub(rb"\1<length>", head)
         body = _journal(body) if route.endswith("/requests") else _audit(body)
-    return head + b"\r\n\r\n" + body
+    if route.endswith("/ca.pem"):
+        head, body = LENGTH.sub(rb"\1<length>", head), body.partition(b"\n")[0]
+    return head + b"\r\n\r\n" + SIGNED.sub(rb"\1<signed>", body)
 
 
 def webhook(head: bytes, body: bytes) -> bytes:
