@@ -36,7 +36,7 @@ TIMED = re.compile(
 )
 TIMESTAMP = re.compile(rb"(?i)(?:timestamp: |signature: t=)(\d{10})\b")
 
-SIGNED = re.compile(rb'("[a-z-]+-(?:signature|timestamp)":")[^"]*')
+SIGNED = re.compile(rb'("[a-z0-9-]+-(?:signature|timestamp)":")[^"]*')
 
 
 def reply(request: Request, received: Reply) -> bytes:
