@@ -124,10 +124,6 @@ impl RuleList {
         if self.rules.is_empty() {
             return Vec::new();
         }
-        // Most accounts have no rule, and even an empty index would be a tenth of such an account.
-        if self.rules.is_empty() {
-            return Vec::new();
-        }
         self.index.get_or_init(|| Arc::new(self.iter().map(Rule::matcher).collect())).candidates(request)
     }
 
