@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::VERSION;
-use super::common::{Currency, NOTHING, flag, operation};
+use super::common::{Currency, NOTHING, flag, id_from, operation};
 use super::errors::BAD_REQUEST;
 use super::store::OmiseStore;
 use crate::contract::{Branches, Call, Exported, Handled, Operation, Saved, Step};
@@ -48,13 +48,12 @@ pub fn operations() -> Vec<Operation> {
 fn retrieve(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled {
     // The ids depend on the account's name alone, so they outlive a reset.
     let (mut ids, settings) = (Ids::new(0, call.account, 0), &store.settings);
-    let infix = if call.mode.is_live() { "" } else { "_test" };
     let registered = call.webhooks.endpoints().find_map(|endpoint| endpoint.url.as_deref());
     let export_keys =
         EXPORTS.map(|name| (name, settings.metadata_export_keys.get(name).cloned().unwrap_or_default()));
     Ok(json::render_indented(&json!({
         "object": "account",
-        "id": format!("account{infix}_{}", ids.draw().base36(19)),
+        "id": id_from("account", call.mode, &mut ids),
         "team": format!("acct_{}", ids.draw().base36(19)),
         "livemode": call.mode.is_live(),
         "location": "/account",

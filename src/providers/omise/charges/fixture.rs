@@ -5,7 +5,7 @@ use super::view::{ECHOED, PASTED};
 use super::{Charge, Link, Status, authorize, disputes, refunds};
 use crate::contract::{Call, FIXTURE, Handled};
 use crate::providers::omise::books;
-use crate::providers::omise::common::{Currency, Kept, Resource, created_at, id_of, time, whole};
+use crate::providers::omise::common::{Currency, Kept, Resource, created_at, held, id_of, time, whole};
 use crate::providers::omise::customers::{Card, Customer, Decline, card_of};
 use crate::providers::omise::errors::USED_TOKEN;
 use crate::providers::omise::sources;
@@ -121,8 +121,7 @@ fn read_state(charge: &mut Charge, record: &Json) -> Handled<()> {
 
 fn load_refunds_and_dispute(slot: Slot, store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
     let record = call.input();
-    let listed =
-        if record["refunds"].is_object() { record["refunds"].items("data") } else { record.items("refunds") };
+    let listed = held(record, "refunds");
     listed.iter().try_for_each(|refund| refunds::adopt(refund, slot, store, call))?;
     // What it says was refunded and does not list becomes one refund.
     let unlisted = whole(record, "refunded_amount").unwrap_or(0) - store.charges[slot].refunded_amount;

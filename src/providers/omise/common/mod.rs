@@ -15,8 +15,12 @@ pub use self::kept::Kept;
 pub use self::lists::List;
 pub use self::money::{Amount, Currency, share};
 pub use self::pages::{HOSTED, Page, hosted_url, payer_succeeds};
-pub use self::params::{created_at, filled, flag, id_of, loose_text, merged_metadata, sentence, time, whole};
-pub use self::resource::{Expandable, Resource, Scene, announce, export, export_views, new_id, respond};
+pub use self::params::{
+    created_at, filled, flag, held, id_of, loose_text, merged_metadata, sentence, time, whole,
+};
+pub use self::resource::{
+    Expandable, Resource, Scene, announce, export, export_views, id_from, new_id, respond,
+};
 pub use self::routes::{
     Handler, NOTHING, check_version, collection, list_route, member, operation, reads, retrieve_route,
 };

@@ -37,6 +37,11 @@ pub fn id_of(given: &Json) -> Option<Box<str>> {
     given.as_str().or(given.text("id")).map(Box::from)
 }
 
+/// The records within a fixture's record, which are an array or a pasted list.
+pub fn held<'a>(record: &'a Json, name: &str) -> &'a [Json<'a>] {
+    if record[name].is_object() { record[name].items("data") } else { record.items(name) }
+}
+
 /// Omise's times are in whole seconds.
 pub fn time(params: &Json, name: &str) -> Option<Time> {
     params.time(name).map(Time::whole_seconds)

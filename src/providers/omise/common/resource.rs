@@ -4,11 +4,12 @@ use bytes::Bytes;
 use serde::Serialize;
 
 use super::params::flag;
-use crate::contract::{Call, Exported, Handled};
+use crate::contract::{Call, Exported, Handled, Mode};
 use crate::providers::omise::errors::not_found;
 use crate::providers::omise::events;
 use crate::providers::omise::store::OmiseStore;
 use crate::records::{Collection, IdTaken, Record, Slot};
+use crate::values::ids::Ids;
 use crate::values::json::{self, RawJson};
 use crate::values::time::Time;
 
@@ -110,9 +111,13 @@ impl<'a> Scene<'a> {
     }
 }
 
-/// `cust_test_…` in test mode, `cust_…` in live mode.
 pub fn new_id(prefix: &str, call: &mut Call<'_>) -> String {
-    [prefix, if call.mode.is_live() { "_" } else { "_test_" }, &call.ids.draw().base36(19)].concat()
+    id_from(prefix, call.mode, call.ids)
+}
+
+/// `cust_test_…` in test mode, `cust_…` in live mode.
+pub fn id_from(prefix: &str, mode: Mode, ids: &mut Ids) -> String {
+    [prefix, if mode.is_live() { "_" } else { "_test_" }, &ids.draw().base36(19)].concat()
 }
 
 /// A record as the reply.

@@ -16,8 +16,8 @@ pub use self::fingerprints::Fingerprints;
 pub use self::test_cards::Decline;
 pub use self::tokens::{Token, card_of};
 use super::common::{
-    Filter, List, NOTHING, Resource, Scene, Searchable, announce, collection, created_at, filled, member,
-    merged_metadata, new_id, reads, search_route,
+    Filter, List, NOTHING, Resource, Scene, Searchable, announce, collection, created_at, filled, held,
+    member, merged_metadata, new_id, reads, search_route,
 };
 use super::errors::{USED_TOKEN, not_found};
 use super::store::OmiseStore;
@@ -130,8 +130,7 @@ fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
     }
     let id = Customer::claim_id(store, record.text("id"), call)?;
     let mut customer = Customer::blank(id, created_at(record, call), call);
-    let listed =
-        if record["cards"].is_object() { record["cards"].items("data") } else { record.items("cards") };
+    let listed = held(record, "cards");
     for fields in listed {
         let card = Card::from_fixture(fields, &mut store.fingerprints, call);
         if customer.card(&card.id).is_ok() {

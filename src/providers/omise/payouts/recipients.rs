@@ -8,8 +8,8 @@ use super::bank_account::BankAccount;
 use crate::contract::{Call, FIXTURE, Handled, Operation};
 use crate::providers::omise::account::{CREATED_AT, EMAIL};
 use crate::providers::omise::common::{
-    Filter, Resource, Scene, Searchable, announce, collection, created_at, filled, member, merged_metadata,
-    reads, respond, search_route, time,
+    Filter, Resource, Scene, Searchable, announce, collection, created_at, filled, id_from, member,
+    merged_metadata, reads, respond, search_route, time,
 };
 use crate::providers::omise::errors::{BAD_REQUEST, FAILED_DELETION, INVALID_BANK_ACCOUNT};
 use crate::providers::omise::store::OmiseStore;
@@ -204,8 +204,8 @@ impl Recipient {
 
     /// It takes none of the account's ids, so looking at the list changes no later one.
     fn default_id(store: &OmiseStore, call: &Call<'_>) -> Box<str> {
-        let (mut ids, infix) = (Ids::new(0, call.account, 1), if call.mode.is_live() { "" } else { "_test" });
-        store.recipients.unused_id(|| format!("{}{infix}_{}", Recipient::PREFIX, ids.draw().base36(19)))
+        let mut ids = Ids::new(0, call.account, 1);
+        store.recipients.unused_id(|| id_from(Recipient::PREFIX, call.mode, &mut ids))
     }
 
     pub fn can_be_paid(&self) -> bool {

@@ -8,12 +8,12 @@ use super::occurrences::{self, Occurrence};
 use super::task::Task;
 use crate::contract::{Call, Handled};
 use crate::providers::omise::common::{
-    Filter, List, Resource, Scene, Searchable, announce, created_at, respond, time,
+    Filter, List, Resource, Scene, Searchable, announce, created_at, held, respond, time,
 };
 use crate::providers::omise::errors::BAD_REQUEST;
 use crate::providers::omise::store::OmiseStore;
 use crate::records::{Collection, Record, Slot};
-use crate::values::json::{Json, RawJson};
+use crate::values::json::RawJson;
 use crate::values::time::Time;
 
 /// How many of its coming days it shows.
@@ -115,11 +115,7 @@ pub fn load(store: &mut OmiseStore, call: &mut Call<'_>) -> Handled<()> {
         (schedule.next_on, schedule.ended_at) = (None, time(record, "ended_at"));
     }
     let slot = store.schedules.insert(schedule);
-    let listed = if let Json::Array(items) = &record["occurrences"] {
-        items
-    } else {
-        record["occurrences"].items("data")
-    };
+    let listed = held(record, "occurrences");
     listed.iter().try_for_each(|occurrence| occurrences::adopt(occurrence, slot, store, call))
 }
 
