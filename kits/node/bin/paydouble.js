@@ -44,16 +44,17 @@ function endWithNpm(child) {
 }
 
 function main() {
-  const child = spawn(findBinary(), process.argv.slice(2), { stdio: "inherit" });
-  endWithUs(child);
-  endWithNpm(child);
-  child.on("error", fail).on("exit", (code, signal) => process.exit(signal ? 128 + constants.signals[signal] : code));
   // A terminal sends Ctrl-C to the binary by itself, and `run` would pass a second one on to its command.
   const isRunAtTerminal = process.argv[2] === "run" && hasTerminal();
   for (const signal of /** @type {const} */ (["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP"])) {
     const isTyped = isRunAtTerminal && (signal === "SIGINT" || signal === "SIGQUIT");
     process.on(signal, () => isTyped || child.kill(signal));
   }
+  // Only now: the binary may be ready, and be told to stop, before another line has run here.
+  const child = spawn(findBinary(), process.argv.slice(2), { stdio: "inherit" });
+  endWithUs(child);
+  endWithNpm(child);
+  child.on("error", fail).on("exit", (code, signal) => process.exit(signal ? 128 + constants.signals[signal] : code));
 }
 
 try {
