@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
+use crate::providers::openapi::Spec;
 use crate::sandbox::rules::Fault;
 use crate::server::{Options, Server};
 use crate::values::time::Time;
@@ -20,6 +21,8 @@ pub struct Sandbox {
 #[derive(Default)]
 pub struct Builder {
     options: Options,
+    /// They are read at the start, since one may name a document.
+    faults: Vec<String>,
     problems: Vec<String>,
 }
 
@@ -57,10 +60,14 @@ impl Builder {
     }
 
     /// Adds a global fault rule, such as `429` or `status=503,times=2`. Repeatable.
-    pub fn fault(self, spec: &str) -> Builder {
-        let fault = Fault::from_spec(spec, &self.options.sandbox.providers)
-            .map_err(|violations| summary(&violations));
-        self.set("fault", fault, |options, fault| options.sandbox.faults.push(fault))
+    pub fn fault(mut self, spec: &str) -> Builder {
+        self.faults.push(spec.to_owned());
+        self
+    }
+
+    /// Serves an OpenAPI document, given as `FILE` or `NAME=FILE`. Repeatable.
+    pub fn spec(self, document: impl Into<PathBuf>) -> Builder {
+        self.set("spec", Spec::parse(&document.into()), |options, spec| options.sandbox.specs.push(spec))
     }
 
     /// Limits each account and provider to `N/s` or `N/m`, or with `provider` to the published figures.
@@ -79,10 +86,10 @@ impl Builder {
         self.set("clock", Time::parse(time), |options, time| options.sandbox.clock = Some(time))
     }
 
-    /// Gives the whole root to `0gate`, `omise`, `spherepay` or `daya`.
-    pub fn provider(self, name: &str) -> Builder {
-        let named = self.options.sandbox.providers.named(name).map(|provider| provider.name.clone());
-        self.set("provider", named, |options, name| options.provider = Some(name))
+    /// Gives the whole root to `0gate`, `omise`, `spherepay`, `daya` or a document.
+    pub fn provider(mut self, name: &str) -> Builder {
+        self.options.provider = Some(name.to_owned());
+        self
     }
 
     /// Lets in only the accounts that fixtures name.
@@ -92,7 +99,17 @@ impl Builder {
     }
 
     /// Starts the sandbox, and returns once it answers.
-    pub fn start(self) -> Result<Sandbox, Error> {
+    pub fn start(mut self) -> Result<Sandbox, Error> {
+        let config = &mut self.options.sandbox;
+        config.load_documents().map_err(|problems| Error(problems.to_string()))?;
+        let root = self.options.provider.iter().filter_map(|name| config.providers.named(name).err());
+        self.problems.extend(root.map(|rule| format!("provider: {rule}")));
+        for spec in &self.faults {
+            match Fault::from_spec(spec, &config.providers) {
+                Ok(fault) => config.faults.push(fault),
+                Err(violations) => self.problems.push(format!("fault: {}", summary(&violations))),
+            }
+        }
         if !self.problems.is_empty() {
             return Err(Error(self.problems.join("\n")));
         }

@@ -40,6 +40,20 @@ pub const YAML_ALIAS_BYTES: usize = 16 * MIB;
 pub const YAML_KEPT_VALUES: usize = 1_000_000;
 pub const YAML_RUN_CHARS: usize = 2_000_000;
 
+/// An OpenAPI document, with the files that it refers to.
+pub const DOCUMENT_BYTES: usize = 64 * MIB;
+pub const DOCUMENT_FILES: usize = 5_000;
+pub const DOCUMENT_OPERATIONS: usize = 5_000;
+/// Its schemas and their fields, once each `allOf` has been merged.
+pub const DOCUMENT_PARTS: usize = 1_000_000;
+pub const DOCUMENT_PATTERNS: usize = 1_000;
+/// The branches of one `oneOf` or `anyOf`, with those of its branches.
+pub const SCHEMA_VARIANTS: usize = 256;
+/// How many times the check of one request may hold a value against a schema.
+pub const CHECK_STEPS: usize = 2_000_000;
+/// How many values are made up for one record or one generated reply.
+pub const MADE_UP_VALUES: usize = 2_000;
+
 pub const CONNECTIONS: usize = 10_000;
 pub const IDLE_TIME: Duration = Duration::from_secs(300);
 /// How long the head of a request may take to arrive, and then its body.

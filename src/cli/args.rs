@@ -9,7 +9,8 @@ use clap::builder::{
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, value_parser};
 
 use super::typed::{self, Several, Split, Trimmed};
-use crate::contract::Providers;
+use crate::providers::openapi::{Served, Spec};
+use crate::sandbox;
 use crate::sandbox::audit::Rule;
 use crate::sandbox::limiter::RateLimit;
 use crate::sandbox::rules::Fault;
@@ -17,7 +18,6 @@ use crate::server::origins::{parse_origin, parse_public_url};
 use crate::server::{Options, Tls};
 use crate::values::time::Time;
 use crate::values::violation::summary;
-use crate::{providers, sandbox};
 
 pub const DEFAULT_PORT: u16 = 4000;
 
@@ -25,6 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   paydouble                                  Serve the demo data on port 4000
   paydouble --port 0 --fixtures seeds/       Serve your own data on a free port
+  paydouble --spec stripe.yaml               Serve any API from its OpenAPI document
   paydouble --fault status=503,times=2       Fail each account's first two requests
   paydouble --seed 1 --clock 2026-01-01      Give the same bytes on every run
   paydouble run --fail-on error -- pytest    Run a test suite, then audit its traffic
@@ -45,8 +46,10 @@ pub enum Command {
     /// Serve until stopped (the default)
     #[command(after_help = EXAMPLES)]
     Serve(Serve),
-    /// Validate fixtures without serving
-    #[command(after_help = "Example:\n  paydouble check seeds/ --print --seed 1 --clock 2026-01-01")]
+    /// Validate fixtures, and show what is inferred from a document, without serving
+    #[command(
+        after_help = "Examples:\n  paydouble check seeds/ --print --seed 1 --clock 2026-01-01\n  paydouble check --spec acme.yaml"
+    )]
     Check(Check),
     /// Run a command against a fresh sandbox, then print the audit
     #[command(after_help = "Example:\n  paydouble run --fail-on error --report audit.xml -- npm test")]
@@ -69,18 +72,18 @@ pub struct Serve {
     /// Port to listen on; 0 picks a free one [default: 4000, or a free one for `run`]
     #[arg(long, env = "PAYDOUBLE_PORT", value_parser = Trimmed(value_parser!(u16)))]
     port: Option<u16>,
-    /// Give the whole root to one provider: 0gate, omise, spherepay or daya
-    #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = Trimmed(provider))]
+    /// Give the whole root to one provider: 0gate, omise, spherepay, daya, or the NAME of a --spec
+    #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = text())]
     provider: Option<String>,
     /// A fixture file or folder, in place of the demo data (repeatable)
     #[arg(long, env = "PAYDOUBLE_FIXTURES", value_name = "PATH")]
     fixtures: Vec<PathBuf>,
-    /// Load the fixtures again when they change
+    /// Load the fixtures and the documents again when they change
     #[arg(long, env = "PAYDOUBLE_WATCH", value_parser = Trimmed(BoolishValueParser::new()))]
     pub watch: bool,
     /// A global fault rule, such as 429 or status=503,times=2 (repeatable, or joined with ;)
-    #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_parser = Split(';', fault))]
-    fault: Vec<Several<Fault>>,
+    #[arg(long, env = "PAYDOUBLE_FAULT", value_name = "SPEC", value_parser = Split(';', text()))]
+    fault: Vec<Several<String>>,
     /// Limit each account and provider: N/s, N/m, or provider for the published figures
     #[arg(long, env = "PAYDOUBLE_RATE_LIMIT", value_name = "LIMIT", default_value = "off")]
     #[arg(value_parser = Trimmed(str::parse::<RateLimit>))]
@@ -139,6 +142,9 @@ pub struct Serve {
 /// The options that shape what fixtures become.
 #[derive(Args)]
 pub struct StateOptions {
+    /// Serve an OpenAPI document at /NAME, with state. NAME is the file's stem by default (repeatable)
+    #[arg(long, env = "PAYDOUBLE_SPEC", value_name = "[NAME=]FILE", value_parser = path())]
+    spec: Vec<PathBuf>,
     /// Make ids and chance repeat from run to run
     #[arg(long, env = "PAYDOUBLE_SEED", value_name = "N", value_parser = Trimmed(value_parser!(u64)))]
     seed: Option<u64>,
@@ -156,11 +162,14 @@ pub struct StateOptions {
 #[derive(Args)]
 pub struct Check {
     /// Fixture files or folders
-    #[arg(required = true, value_name = "PATH")]
+    #[arg(required_unless_present = "spec", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Write the resulting state to stdout
     #[arg(long)]
     pub print: bool,
+    /// Say what each operation of a --spec does
+    #[arg(long, requires = "spec", conflicts_with = "print")]
+    pub operations: bool,
     #[command(flatten)]
     pub state: StateOptions,
 }
@@ -240,7 +249,21 @@ impl Cli {
 }
 
 impl Serve {
-    pub fn options(self, default_port: u16) -> Options {
+    /// Reads the documents too, since `--provider` and `--fault` may name what they bring.
+    pub fn options(self, default_port: u16) -> Result<(Options, Vec<Served>), String> {
+        let mut config = self.state.config(self.fixtures.into_iter().flat_map(typed::paths).collect());
+        let documents = config.load_documents().map_err(|problems| problems.to_string())?;
+        if let Some((name, Err(rule))) =
+            self.provider.as_ref().map(|name| (name, config.providers.named(name)))
+        {
+            refuse("--provider <NAME>", name, &rule);
+        }
+        let fault = |spec: &String| {
+            Fault::from_spec(spec, &config.providers)
+                .unwrap_or_else(|broken| refuse("--fault <SPEC>", spec, &summary(&broken)))
+        };
+        let faults = typed::all(self.fault).iter().map(fault).collect();
+
         let generated = self.tls || self.tls_ca_out.is_some() || !self.tls_name.is_empty();
         let tls = match self.tls_cert.zip(self.tls_key) {
             Some((certificate, key)) => Some(Tls::Supplied { certificate, key }),
@@ -249,7 +272,7 @@ impl Serve {
                 save_authority: self.tls_ca_out,
             }),
         };
-        Options {
+        let options = Options {
             host: self.host,
             port: self.port.unwrap_or(default_port),
             provider: self.provider,
@@ -258,23 +281,37 @@ impl Serve {
             tls,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             sandbox: sandbox::Config {
-                faults: typed::all(self.fault),
+                faults,
                 rate_limit: self.rate_limit,
                 strict_keys: self.strict_keys,
                 unmask: self.unmask,
                 public_url: self.public_url,
-                ..self.state.config(self.fixtures.into_iter().flat_map(typed::paths).collect())
+                ..config
             },
             ..Options::default()
-        }
+        };
+        Ok((options, documents))
     }
 }
 
 impl StateOptions {
     pub fn config(self, fixtures: Vec<PathBuf>) -> sandbox::Config {
-        let StateOptions { seed, clock, webhook_allow, max_memory } = self;
+        let StateOptions { spec, seed, clock, webhook_allow, max_memory } = self;
         let webhook_allow = typed::all(webhook_allow);
-        sandbox::Config { fixtures, seed, clock, webhook_allow, max_memory, ..sandbox::Config::default() }
+        let parse = |text: PathBuf| {
+            Spec::parse(&text)
+                .unwrap_or_else(|rule| refuse("--spec <[NAME=]FILE>", &text.to_string_lossy(), &rule))
+        };
+        let specs = spec.into_iter().flat_map(typed::specs).map(parse).collect();
+        sandbox::Config {
+            specs,
+            fixtures,
+            seed,
+            clock,
+            webhook_allow,
+            max_memory,
+            ..sandbox::Config::default()
+        }
     }
 }
 
@@ -286,12 +323,11 @@ fn path() -> Trimmed<PathBufValueParser> {
     Trimmed(PathBufValueParser::new())
 }
 
-fn provider(name: &str) -> Result<String, String> {
-    providers::built_in::<Providers>().named(name).map(|provider| provider.name.clone())
-}
-
-fn fault(spec: &str) -> Result<Fault, String> {
-    Fault::from_spec(spec, &providers::built_in()).map_err(|violations| summary(&violations))
+/// Exits as for any other bad value. Some cannot be judged until the documents have been read.
+fn refuse(flag: &str, value: &str, rule: &str) -> ! {
+    let message =
+        format!("invalid value '{value}' for '{flag}': {rule}\n\nFor more information, try '--help'.\n");
+    clap::Error::raw(clap::error::ErrorKind::ValueValidation, message).exit()
 }
 
 /// `1048576`, `512M`, `512MB` or `1.5GiB`. Every unit is a power of 1024.

@@ -53,7 +53,7 @@ impl Log {
 
     pub fn observer(&self) -> Observer {
         let log = self.clone();
-        Box::new(move |account, happening| {
+        Arc::new(move |account, happening| {
             let line = match (happening, log.format) {
                 (Happening::Request(entry), LogFormat::Text) => text_line(account, entry),
                 (Happening::Request(entry), LogFormat::Json) => json_line(account, entry),

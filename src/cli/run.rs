@@ -18,11 +18,11 @@ pub fn run(args: Run) -> Finished {
     let file = args.report.map(ReportFile::prepare).transpose()?;
     let format = args.serve.log.filter(|_| !args.serve.quiet);
     let watches = args.serve.watch;
-    let mut options = args.serve.options(0);
+    let (mut options, documents) = args.serve.options(0)?;
     options.sandbox.keep_findings = true;
     let traffic = Traffic::default();
     options.sandbox.observers.push(traffic.observer());
-    let (server, log) = serve::start(options, format, watches)?;
+    let (server, log) = serve::start(options, &documents, format, watches)?;
 
     let stop = args.stay.then(child::listen_for_stop).transpose()?;
     let interception = args.intercept.then(|| Interception::prepare(&server)).transpose()?;
@@ -39,7 +39,8 @@ pub fn run(args: Run) -> Finished {
 
     let threshold =
         args.fail_on.map(|level| if level == FailOn::Error { Severity::Error } else { Severity::Warning });
-    let (engine, ignored) = (server.engine(), typed::all(args.ignore));
+    let (site, ignored) = (server.site(), typed::all(args.ignore));
+    let engine = site.engine();
     let report = Report::new(
         traffic.summary(engine, args.intercept),
         engine.findings_of_the_run(),

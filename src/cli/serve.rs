@@ -6,10 +6,14 @@ use std::process::ExitCode;
 use super::args::{DEFAULT_PORT, LogFormat, Serve};
 use super::log::{Log, Notices};
 use super::signals::Stop;
-use super::watch::{Stamps, watch};
-use super::{Finished, print, warn};
+use super::watch::{Stamps, watch, watched};
+use super::{Finished, check, print, warn};
 use crate::contract::Access;
+use crate::providers::openapi::Served;
 use crate::server::{Options, Server};
+
+/// How many of a document's warnings are printed at start-up.
+const WARNINGS_SHOWN: usize = 10;
 
 pub fn serve(args: Serve) -> Finished {
     let stop = Stop::listen()?;
@@ -19,7 +23,8 @@ pub fn serve(args: Serve) -> Finished {
         stop.also_when_stdin_closes()?;
     }
     let watches = args.watch;
-    let (server, log) = start(args.options(DEFAULT_PORT), format, watches)?;
+    let (options, documents) = args.options(DEFAULT_PORT)?;
+    let (server, log) = start(options, &documents, format, watches)?;
     print(banner(&server, authority.as_deref()).as_bytes())?;
     stop.wait();
     log.iter().for_each(Log::flush);
@@ -30,16 +35,26 @@ pub fn serve(args: Serve) -> Finished {
 
 pub fn start(
     mut options: Options,
+    documents: &[Served],
     format: Option<LogFormat>,
     watches: bool,
 ) -> Result<(Server, Option<Log>), String> {
-    if watches && options.sandbox.fixtures.is_empty() {
-        return Err("--watch needs --fixtures: there is nothing to watch".to_owned());
+    if watches && options.sandbox.fixtures.is_empty() && documents.is_empty() {
+        return Err("--watch needs --fixtures or --spec: there is nothing to watch".to_owned());
+    }
+    for document in documents {
+        check::warnings(document).take(WARNINGS_SHOWN).for_each(|line| warn(&line));
+        if let Some(more @ 1..) = document.warnings.len().checked_sub(WARNINGS_SHOWN) {
+            warn(&format!(
+                "warning: {}: and {more} more, which `paydouble check --spec` lists",
+                document.name()
+            ));
+        }
     }
     raise_file_limit();
     let log = format.map(Log::start).transpose()?;
     options.sandbox.observers.extend(log.as_ref().map(Log::observer));
-    let stamps = watches.then(|| Stamps::of(&options.sandbox.fixtures));
+    let stamps = watches.then(|| Stamps::of(&watched(&options.sandbox.fixtures, documents)));
     let server = Server::start(options)?;
     if !server.guard().is_private() && server.guard().token.is_none() {
         let how = if server.guard().loopback_only { "a --public-url" } else { "listening" };
@@ -47,23 +62,24 @@ pub fn start(
             "warning: {how} beyond loopback without --control-token: anyone who can reach this port can read and reset the sandbox"
         ));
     }
-    stamps.map(|stamps| watch(&server, stamps, Notices(log.clone()))).transpose()?;
+    stamps.map(|stamps| watch(&server, documents, stamps, Notices(log.clone()))).transpose()?;
     Ok((server, log))
 }
 
 /// The ready line, the base URLs, and a command that works.
 fn banner(server: &Server, authority: Option<&Path>) -> String {
-    let (url, providers) = (&server.url, server.engine().providers());
+    let (url, site) = (&server.url, server.site());
+    let (engine, providers) = (site.engine(), site.engine().providers());
     let mut text = format!("paydouble listening on {url}\n\n");
     for provider in providers.iter() {
         text += &format!("  {:<10} {url}/{}\n", provider.title, provider.name);
     }
     text += &format!("  {:<10} {url}/_sandbox/\n", "Console");
-    if let Some(public) = &server.engine().config().public_url {
+    if let Some(public) = &engine.config().public_url {
         text += &format!("  {:<10} {public}\n", "Public URL");
     }
 
-    let accounts = server.engine().accounts();
+    let accounts = engine.accounts();
     let plain = |name: &&str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
     let account = accounts.iter().map(|account| &*account.name).find(plain).unwrap_or("demo");
     let trust = match authority {
@@ -71,10 +87,12 @@ fn banner(server: &Server, authority: Option<&Path>) -> String {
         None if url.starts_with("https") => " --insecure".to_owned(),
         None => String::new(),
     };
-    for provider in providers.iter().take(1) {
+    let of_a_document =
+        providers.iter().find_map(|one| Some((one, one.document.as_ref()?.sample_path.as_deref()?)));
+    let built_in = providers.iter().find_map(|one| Some((one, &*one.operation("listCustomers")?.path)));
+    if let Some((provider, path)) = of_a_document.or(built_in) {
         let (name, value) = provider.keys.example_header(account, Access::Secret);
-        let list = provider.operation("listCustomers").map_or("", |list| &list.path);
-        text += &format!("\nTry it:\n  curl{trust} {url}/{}{list} -H '{name}: {value}'\n", provider.name);
+        text += &format!("\nTry it:\n  curl{trust} {url}/{}{path} -H '{name}: {value}'\n", provider.name);
     }
     text
 }

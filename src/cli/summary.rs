@@ -95,7 +95,7 @@ struct Counted<T> {
 impl Traffic {
     pub fn observer(&self) -> Observer {
         let counts = self.0.clone();
-        Box::new(move |account, happening| match happening {
+        Arc::new(move |account, happening| match happening {
             Happening::Request(entry) => counts.lock().request(entry),
             Happening::Webhook(attempted) => counts.lock().webhook(account, attempted),
             Happening::RefusedHost { host, .. } => {

@@ -75,3 +75,22 @@ pub fn paths(list: PathBuf) -> Vec<PathBuf> {
     // With no path at all the demo data would load, and nobody would be told.
     if paths.is_empty() { vec![list] } else { paths }
 }
+
+/// One variable can hold several documents, joined by commas, semicolons or line breaks.
+/// What names a file that exists is taken as it is.
+pub fn specs(list: PathBuf) -> Vec<PathBuf> {
+    let is_one = |text: &&str| {
+        [Some(*text), text.split_once('=').map(|(_, file)| file)]
+            .iter()
+            .flatten()
+            .any(|file| Path::new(file).exists())
+    };
+    let Some(text) = list.to_str().filter(|text| !is_one(text)) else { return vec![list] };
+    let parts: Vec<PathBuf> = text
+        .split([',', ';', '\n'])
+        .map(str::trim)
+        .filter(|part| !part.is_empty())
+        .map(PathBuf::from)
+        .collect();
+    if parts.is_empty() { vec![list] } else { parts }
+}

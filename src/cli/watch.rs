@@ -1,4 +1,4 @@
-//! `--watch`: loads the fixtures again when they change.
+//! `--watch`: loads the fixtures and the documents again when they change.
 //!
 //! It looks at the files a few times a second. The system's notifications would not do: a folder that is
 //! mounted into a container or shared over a network often sends none.
@@ -8,13 +8,14 @@ use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use super::log::Notices;
-use super::plural;
+use super::{check, plural};
+use crate::providers::openapi::Served;
 use crate::sandbox::fixtures::files_in;
 use crate::server::Server;
 
 const INTERVAL: Duration = Duration::from_millis(150);
 
-/// The name, size and time of change of each fixture file.
+/// The name, size and time of change of each file.
 #[derive(PartialEq)]
 pub struct Stamps(Vec<(PathBuf, Option<(u64, SystemTime)>)>);
 
@@ -28,9 +29,21 @@ impl Stamps {
     }
 }
 
+/// The fixtures, and every file of the documents.
+pub fn watched(fixtures: &[PathBuf], documents: &[Served]) -> Vec<PathBuf> {
+    fixtures.iter().chain(documents.iter().flat_map(Served::files)).cloned().collect()
+}
+
 /// `loaded` is from before the server read its fixtures, so that no edit is missed.
-pub fn watch(server: &Server, mut loaded: Stamps, notices: Notices) -> Result<(), String> {
-    let (paths, reload) = (server.engine().config().fixtures.clone(), server.reloader());
+pub fn watch(
+    server: &Server,
+    documents: &[Served],
+    mut loaded: Stamps,
+    notices: Notices,
+) -> Result<(), String> {
+    let (fixtures, reload) = (server.site().engine().config().fixtures.clone(), server.reloader());
+    let mut paths = watched(&fixtures, documents);
+    let what = if documents.is_empty() { "fixtures" } else { "documents and fixtures" };
     let watching = move || {
         let mut seen = Stamps::of(&paths);
         loop {
@@ -42,10 +55,24 @@ pub fn watch(server: &Server, mut loaded: Stamps, notices: Notices) -> Result<()
             }
             loaded = before;
             match reload() {
-                Ok(()) => notices.note(&format!("reloaded {}", plural(loaded.0.len(), "fixture file"))),
+                Ok(documents) if documents.is_empty() => {
+                    notices.note(&format!("reloaded {}", plural(loaded.0.len(), "fixture file")))
+                }
+                Ok(documents) => {
+                    documents.iter().flat_map(check::warnings).for_each(|line| notices.note(&line));
+                    notices.note(&format!(
+                        "reloaded {} and {}",
+                        plural(documents.len(), "document"),
+                        plural(files_in(&fixtures).len(), "fixture file")
+                    ));
+                    // An edit may have brought in another file.
+                    if std::mem::replace(&mut paths, watched(&fixtures, &documents)) != paths {
+                        loaded = Stamps::of(&paths);
+                    }
+                }
                 Err(problems) => {
-                    problems.to_string().lines().for_each(|line| notices.error(line));
-                    notices.error("the fixtures were not reloaded, and the sandbox keeps its state");
+                    problems.lines().for_each(|line| notices.error(line));
+                    notices.error(&format!("the {what} were not reloaded, and the sandbox keeps its state"));
                 }
             }
         }

@@ -1,10 +1,10 @@
 //! All that a handler sees besides its provider's store.
 
 use std::any::Any;
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 use bytes::Bytes;
-use hyper::header::HeaderName;
+use hyper::header::{HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 
 use super::mode::Mode;
@@ -48,6 +48,19 @@ pub struct Http<'a> {
     pub link_base: Option<&'a str>,
     /// Where the handler has sent the client on to.
     pub redirect: &'a OnceCell<String>,
+    /// What the handler adds to a success. A replay has these too.
+    pub added_headers: &'a RefCell<Headers>,
+}
+
+pub type Headers = Vec<(HeaderName, HeaderValue)>;
+
+impl Http<'_> {
+    /// See [`Call::origin`].
+    pub fn origin(&self) -> String {
+        let scheme = if self.is_tls { "https" } else { "http" };
+        let own = || format!("{scheme}://{}", headers::host(self.head).unwrap_or("localhost"));
+        self.link_base.map_or_else(own, str::to_owned)
+    }
 }
 
 impl<'a> Arguments<'a> {
@@ -72,12 +85,7 @@ impl<'a> Call<'a> {
 
     /// What a link to the sandbox starts with: as a rule, the scheme and host by which the client reached it.
     pub fn origin(&self) -> String {
-        let http = self.arguments.http;
-        if let Some(url) = http.and_then(|http| http.link_base) {
-            return url.to_owned();
-        }
-        let scheme = if http.is_some_and(|http| http.is_tls) { "https" } else { "http" };
-        format!("{scheme}://{}", http.and_then(|http| headers::host(http.head)).unwrap_or("localhost"))
+        self.arguments.http.map_or_else(|| "http://localhost".to_owned(), |http| http.origin())
     }
 
     /// For the handler of a page to return: the answer is then a 302 to `url`.

@@ -1,5 +1,7 @@
 //! How a provider words and wraps its errors.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 
 use super::operation::Operation;
@@ -10,11 +12,11 @@ use crate::values::violation::Violation;
 pub struct Errors {
     /// Every error that the provider sends. The first row of a status is its default.
     pub table: Vec<ErrorKind>,
-    /// The name of the envelope's schema.
+    /// The name of the envelope's schema. A provider from a document has none.
     pub schema: String,
     /// Where the envelope has the code, as a JSON pointer.
     pub code_at: String,
-    pub wording: Box<dyn Wording>,
+    pub wording: Arc<dyn Wording>,
 }
 
 /// Puts into a provider's words what the sandbox checks for all of them.

@@ -46,6 +46,8 @@ pub enum Access {
     Public,
     /// A secret key or a public one.
     Either,
+    /// A secret key, or none at all for the account `demo`.
+    Optional,
     /// No credential, and no account.
     Open,
     /// A page that a person opens. Its path has a `{mode}` and an `{account}`.

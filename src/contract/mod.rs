@@ -21,14 +21,14 @@ mod webhooks;
 
 pub use self::branches::{Branch, Branches, Step};
 pub use self::browse::{Browsable, CustomerPage, CustomerQuery};
-pub use self::call::{Arguments, Call, Http};
+pub use self::call::{Arguments, Call, Headers, Http};
 pub use self::errors::{Errors, Reason, Wording};
 pub use self::keys::{Access, KeyPrefix, Keys, Scheme};
 pub use self::lending::Lending;
 pub use self::mode::Mode;
 pub use self::operation::{Action, Encoding, Handled, Idempotency, Input, Operation, Output};
 pub use self::outbox::{Channel, NotResent, Outbox};
-pub use self::provider::{IdempotencyKeys, Provider, Rate, RequestIds, Root, Secrets, refuse_as};
+pub use self::provider::{Document, IdempotencyKeys, Provider, Rate, RequestIds, Root, Secrets, refuse_as};
 pub use self::providers::Providers;
 pub use self::refusal::{ErrorKind, FIXTURE, Refusal, for_status, own_error};
 pub use self::section::{Exported, Saved, Section};

@@ -34,6 +34,8 @@ pub struct Operation {
     pub input: Option<Input>,
     pub body_limit: usize,
     pub idempotency: Idempotency,
+    /// A field of the body that holds the idempotency key, in place of the header.
+    pub idempotency_field: Option<String>,
     pub status: u16,
     pub output: Output,
     /// Whether each success makes a new record, so that a repeat is a duplicate.
@@ -76,11 +78,15 @@ pub enum Output {
     /// A page, or a [redirect](Call::redirect).
     Html,
     Svg,
+    /// Whatever a document declares. Its handler is given the request's `query` and `body` side by side,
+    /// checks them itself, and sets any content type but the provider's own.
+    Declared,
 }
 
 /// What an operation makes of an idempotency key.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Idempotency {
+    #[default]
     Ignored,
     Optional,
     Required,
@@ -124,6 +130,7 @@ impl Operation {
             input: None,
             body_limit: BODY_BYTES,
             idempotency: Idempotency::Ignored,
+            idempotency_field: None,
             status: 200,
             output: Output::Html,
             creates: false,
@@ -193,6 +200,10 @@ impl Operation {
         check: impl Fn(&S, &Call<'_>) -> Handled<()> + Send + Sync + 'static,
     ) -> Operation {
         Operation { precheck: Some(Box::new(move |store, call| check(store.downcast(), call))), ..self }
+    }
+
+    pub fn is_declared(&self) -> bool {
+        self.output == Output::Declared
     }
 
     pub fn is_read(&self) -> bool {

@@ -15,11 +15,15 @@ use super::refusal::{ErrorKind, Refusal};
 use super::section::Section;
 use super::store::Store;
 use super::webhooks::Webhooks;
+use crate::values::headers;
 use crate::values::ids::Random;
+use crate::values::json::RawJson;
+use crate::values::path::path_matches;
 use crate::values::schema::Schemas;
 
 type NewStore = Box<dyn Fn(Mode) -> Box<dyn Store> + Send + Sync>;
 type WriteBranches = Box<dyn Fn(&mut Branches) + Send + Sync>;
+type WriteDocument = Box<dyn Fn(&str) -> Vec<u8> + Send + Sync>;
 type ClaimsPath = Box<dyn Fn(&str, &HeaderMap) -> bool + Send + Sync>;
 
 /// One payment API. Each sandbox builds its own when it starts, and holds them in [`Providers`](super::Providers).
@@ -59,6 +63,17 @@ pub struct Provider {
     /// Writes its part of the error catalogue.
     pub branches: WriteBranches,
     pub webhooks: Webhooks,
+    pub document: Option<Document>,
+}
+
+/// The OpenAPI document that gave a provider its operations, or some more of them.
+pub struct Document {
+    /// What the fixtures have for it under `specs`.
+    pub corrections: Option<RawJson>,
+    /// The path of a list that takes nothing but a key, to show a newcomer.
+    pub sample_path: Option<String>,
+    /// Its JSON, with the server at this URL. `None` if it only adds to a built-in provider.
+    pub openapi: Option<WriteDocument>,
 }
 
 /// Which requests without a provider's prefix are this one's. Providers are asked in order.
@@ -76,6 +91,8 @@ pub struct IdempotencyKeys {
     /// Whether each operation has keys of its own.
     pub per_operation: bool,
     pub asks_for_uuid: bool,
+    /// Whether any other header with `idempotency` in its name will do.
+    pub takes_usual_names: bool,
 }
 
 /// A rate limit.
@@ -94,6 +111,8 @@ pub struct Secrets {
     /// Fields whose names end in one of these, in any letter case and however the words are joined.
     /// They hold a person's numbers, which `--unmask` shows.
     pub fields: Vec<String>,
+    /// The whole names of the headers and parameters that hold its credentials, if it has several.
+    pub keys: Vec<String>,
     /// Fields that may hold a file.
     pub uploads: Vec<String>,
     /// What the secrets that the provider hands out start with: up to six small letters, then `_`.
@@ -122,6 +141,26 @@ impl Provider {
             "" => Some("/"),
             own => own.starts_with('/').then_some(own),
         }
+    }
+
+    /// A tidied path without this provider's name, unless that is a part of one of its own paths.
+    pub fn without_prefix<'p>(&self, path: &'p str) -> &'p str {
+        let is_served = |path| self.operations.iter().any(|operation| path_matches(&operation.path, path));
+        match self.own_path(path) {
+            Some(_) if self.has_paths_under(&self.name) && is_served(path) => path,
+            own => own.unwrap_or(path),
+        }
+    }
+
+    /// Whether this is the first segment of any of its own paths. A document's may start with any word.
+    pub fn has_paths_under(&self, segment: &str) -> bool {
+        self.document.is_some()
+            && self.operations.iter().any(|one| one.path.split('/').nth(1) == Some(segment))
+    }
+
+    /// Whether all its operations come from a document. It then sends no webhooks.
+    pub fn is_from_a_document(&self) -> bool {
+        self.document.as_ref().is_some_and(|document| document.openapi.is_some())
     }
 
     pub fn operation(&self, id: &str) -> Option<&Arc<Operation>> {
@@ -156,6 +195,22 @@ impl IdempotencyKeys {
     /// Keys of any form that all operations share. `name` must be a valid header name.
     pub fn in_header(name: &str) -> IdempotencyKeys {
         let header = name.parse().expect("a header's name");
-        IdempotencyKeys { header, printed: name.to_owned(), per_operation: false, asks_for_uuid: false }
+        IdempotencyKeys {
+            header,
+            printed: name.to_owned(),
+            per_operation: false,
+            asks_for_uuid: false,
+            takes_usual_names: false,
+        }
+    }
+
+    /// Whether the header of this name, in lower case, holds a key.
+    pub fn is_in(&self, name: &str) -> bool {
+        name == self.header || self.takes_usual_names && name.contains("idempotency")
+    }
+
+    pub fn find<'h>(&self, sent: &'h HeaderMap) -> Option<&'h HeaderValue> {
+        let usual = || sent.iter().find_map(|(name, value)| self.is_in(name.as_str()).then_some(value));
+        headers::find(sent, &self.header).or_else(|| self.takes_usual_names.then(usual).flatten())
     }
 }

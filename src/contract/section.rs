@@ -15,8 +15,8 @@ type Export = Box<dyn Fn(&dyn Store) -> Exported<'_> + Send + Sync>;
 /// One list in a fixture, such as `customers`. Its `load` must read back what its `export` writes.
 pub struct Section {
     pub name: String,
-    /// The name of a record's schema.
-    pub schema: String,
+    /// The name of a record's schema. Without one `load` checks the record, whose fields may be any at all.
+    pub schema: Option<String>,
     /// Whether there is at most one for each mode, such as settings. A fixture may then give it without a list.
     pub is_single: bool,
     /// Stores one record, given as the call's input.
@@ -33,7 +33,7 @@ impl Section {
     ) -> Section {
         Section {
             name: name.to_owned(),
-            schema: schema.to_owned(),
+            schema: Some(schema.to_owned()),
             is_single: false,
             load: Box::new(move |store, call| load(store.downcast_mut(), call)),
             export: Box::new(move |store| export(store.downcast())),

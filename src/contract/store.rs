@@ -24,16 +24,30 @@ pub trait Store: CloneStore + Any + Send + Sync {
 
     /// Lets all that is due by the call's time happen.
     fn catch_up(&mut self, _: &mut Call<'_>) {}
+
+    /// Another store that this one holds, for a provider whose handlers are of two kinds.
+    fn inner(&self) -> Option<&dyn Store> {
+        None
+    }
+
+    fn inner_mut(&mut self) -> Option<&mut dyn Store> {
+        None
+    }
 }
+
+const OWN_STORE: &str = "a provider gets its own store";
 
 // A store is made by its provider and handed only to that provider's code, so these do not fail.
 impl dyn Store {
     pub fn downcast<S: Store>(&self) -> &S {
-        (self as &dyn Any).downcast_ref().expect("a provider gets its own store")
+        (self as &dyn Any).downcast_ref().unwrap_or_else(|| self.inner().expect(OWN_STORE).downcast())
     }
 
     pub fn downcast_mut<S: Store>(&mut self) -> &mut S {
-        (self as &mut dyn Any).downcast_mut().expect("a provider gets its own store")
+        match (self as &dyn Any).is::<S>() {
+            true => (self as &mut dyn Any).downcast_mut().expect(OWN_STORE),
+            false => self.inner_mut().expect(OWN_STORE).downcast_mut(),
+        }
     }
 }
 

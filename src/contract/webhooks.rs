@@ -43,7 +43,20 @@ pub trait Signer: Send + Sync {
     }
 }
 
+struct NoSignature;
+
+impl Signer for NoSignature {
+    fn sign(&self, _: &Delivery, _: &str, _: i64) -> Vec<(&str, String)> {
+        Vec::new()
+    }
+}
+
 impl Webhooks {
+    /// For a provider that raises no events.
+    pub fn unsigned() -> Webhooks {
+        Webhooks::signed_by(NoSignature)
+    }
+
     /// One attempt of ten seconds, in no promised order.
     pub fn signed_by(signer: impl Signer + 'static) -> Webhooks {
         Webhooks {

@@ -11,7 +11,7 @@ use crate::contract::{
 };
 use crate::values::OrderedMap;
 use crate::values::ids::Ids;
-use crate::values::path::param_name;
+use crate::values::path::filled;
 
 const BOUNDARY: &str = "paydouble-boundary";
 
@@ -99,7 +99,8 @@ impl Catalogue<'_> {
             title: title.to_owned(),
             explanation: explanation.to_owned(),
             status: refusal.status,
-            code: Some(refusal.code.to_string()).filter(|code| !code.is_empty()),
+            code: Some(refusal.code.to_string())
+                .filter(|code| !code.is_empty() && !provider.errors.code_at.is_empty()),
             code_at: &provider.errors.code_at,
             account,
             steps,
@@ -114,7 +115,7 @@ impl Catalogue<'_> {
         let mut add = |reason: Reason, title, explanation, endings: &[Step]| {
             self.add(&provider.refuse(reason, ""), title, explanation, &[setup, endings].concat());
         };
-        if operation.access != Access::Open {
+        if !matches!(operation.access, Access::Open | Access::Optional) {
             let (name, invalid) = provider.keys.example_header("invalid", operation.access);
             add(Reason::BadKey, "Missing key", "No credential was sent.", &[last.header(name, None)]);
             let why = "The key is not known. The account name `invalid` is always refused.";
@@ -127,11 +128,17 @@ impl Catalogue<'_> {
         let key_header = &provider.idempotency.printed;
         if operation.idempotency != Idempotency::Ignored {
             let keyed = last.header(key_header, Some("9f1c6f0e-5b1a-4c57-8a55-0d2f6b7e3c41"));
-            let other = if last.body.is_some() { keyed.set("changed", "yes") } else { keyed.at(&["other"]) };
+            let other = match last.body {
+                _ if operation.is_declared() => {
+                    keyed.query(format!("{}&changed=yes", last.query).trim_start_matches('&'))
+                }
+                Some(_) => keyed.set("changed", "yes"),
+                None => keyed.at(&["other"]),
+            };
             let why = "An idempotency key came back with another request. A key belongs to one write.";
             add(Reason::KeyReused, "Idempotency key reused", why, &[keyed, other]);
         }
-        if operation.idempotency == Idempotency::Required {
+        if operation.idempotency == Idempotency::Required && operation.idempotency_field.is_none() {
             let why = "This create must carry an idempotency key, so that a retry cannot repeat it.";
             add(Reason::Sandbox(400), "Missing idempotency key", why, &[last.header(key_header, None)]);
         }
@@ -186,10 +193,10 @@ impl Catalogue<'_> {
 }
 
 /// The operation's path with the step's parameters in it, and the step's query.
-fn target<'a>(operation: &'a Operation, step: &'a Step) -> String {
+fn target(operation: &Operation, step: &Step) -> String {
     let mut params = step.params.iter().map(String::as_str);
-    let fill = |segment: &'a str| param_name(segment).and_then(|_| params.next()).unwrap_or(segment);
-    let path = operation.path.split('/').map(fill).collect::<Vec<_>>().join("/");
+    let path =
+        filled(&operation.path, |name| params.next().map_or_else(|| format!("{{{name}}}"), str::to_owned));
     if step.query.is_empty() { path } else { format!("{path}?{}", step.query) }
 }
 

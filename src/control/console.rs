@@ -6,6 +6,8 @@ use hyper::header::{CONTENT_SECURITY_POLICY, HeaderValue, REFERRER_POLICY};
 
 use super::Control;
 use super::response::respond;
+use crate::contract::Providers;
+use crate::values::text::escape_markup;
 
 /// Nothing inline, nothing from elsewhere, and no way to turn a string into markup.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
@@ -47,16 +49,23 @@ pub fn file(control: &Control, path: &str) -> Option<Response<Bytes>> {
         Some("css") => "text/css; charset=utf-8",
         _ => "image/svg+xml",
     };
-    Some(page(200, content_type, text))
+    Some(page(200, content_type, *text))
 }
 
 /// What a browser gets at `/`, which no provider owns.
-pub fn signpost() -> Response<Bytes> {
-    page(404, "text/html; charset=utf-8", include_str!("console/signpost.html"))
+pub fn signpost(providers: &Providers) -> Response<Bytes> {
+    let mut homes: Vec<String> = providers.iter().map(|provider| format!("/{}", provider.name)).collect();
+    let last = homes.pop().unwrap_or_default();
+    let homes = escape_markup(&format!("{} and {last}", homes.join(", ")));
+    page(
+        404,
+        "text/html; charset=utf-8",
+        include_str!("console/signpost.html").replace("{providers}", &homes),
+    )
 }
 
-fn page(status: u16, content_type: &'static str, text: &'static str) -> Response<Bytes> {
-    let mut response = respond(status, content_type, Bytes::from_static(text.as_bytes()));
+fn page(status: u16, content_type: &'static str, text: impl Into<Bytes>) -> Response<Bytes> {
+    let mut response = respond(status, content_type, text.into());
     response.headers_mut().insert(CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY));
     response.headers_mut().insert(REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
     response

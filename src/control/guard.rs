@@ -10,6 +10,7 @@ use crate::values::hosts::{host_name, is_local};
 use crate::values::text::shorten;
 
 /// Who may use the control routes.
+#[derive(Clone)]
 pub struct Guard {
     pub token: Option<String>,
     /// Whether the server listens on loopback alone, where any other `Host` is a rebinding attack.

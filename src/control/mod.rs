@@ -46,7 +46,7 @@ use crate::values::text::{either, shorten};
 pub const PREFIX: &str = "/_sandbox";
 
 /// Gives the generated certificate authority, in PEM.
-type Authority = Box<dyn Fn() -> Option<String> + Send + Sync>;
+pub type Authority = Arc<dyn Fn() -> Option<String> + Send + Sync>;
 
 /// The control API of one sandbox. The server holds it, and reaches the [`Engine`] through it.
 pub struct Control {

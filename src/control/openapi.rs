@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use bytes::Bytes;
 use serde_json::{Value, json};
 
 use super::catalogue::{self, CatalogueEntry};
 use super::route::{ControlRoute, Mount, Takes};
 use super::{ControlError, ControlRequest, ControlResult, PREFIX};
-use crate::contract::{Encoding, Idempotency, Input, Operation, Output, Provider, Scheme};
+use crate::contract::{Document, Encoding, Idempotency, Input, Operation, Output, Provider, Scheme};
 use crate::limits::IDEMPOTENCY_KEY_CHARS;
 use crate::sandbox::SCHEMAS;
 use crate::values::json;
@@ -26,6 +27,10 @@ fn show(request: &ControlRequest<'_>) -> ControlResult {
     let providers = request.engine.providers();
     let name = request.params.get("document").and_then(|file| file.strip_suffix(".json")).unwrap_or_default();
     let mut document = match providers.named(name) {
+        Ok(provider) if let Some(Document { openapi: Some(write), .. }) = &provider.document => {
+            let public = request.engine.config().public_url.as_deref().unwrap_or_default();
+            return Ok(Bytes::from(write(&format!("{public}/{name}"))).into());
+        }
         Ok(provider) => for_provider(provider),
         Err(_) if name == "sandbox" => for_control(&request.control.routes),
         Err(_) => {
@@ -95,7 +100,7 @@ fn for_provider(provider: &Provider) -> Value {
     };
     let mut document = OpenApi::new(info, &format!("/{}", provider.name), scheme, &provider.schemas);
     let branches = catalogue::entries(provider, None, "");
-    for operation in &provider.operations {
+    for operation in provider.operations.iter().filter(|operation| !operation.is_declared()) {
         let item = describe(&mut document, provider, operation, &branches);
         document.json["paths"][&operation.path][operation.method.as_str().to_lowercase()] = item;
     }
@@ -139,6 +144,7 @@ fn describe(
     }
     item["responses"][operation.status.to_string()] = match &operation.output {
         Output::Json(schema) => document.response(&operation.summary, schema),
+        Output::Declared => json!({"description": operation.summary}),
         Output::Html => {
             json!({"description": "A page", "content": {"text/html": {"schema": {"type": "string"}}}})
         }

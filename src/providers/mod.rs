@@ -1,7 +1,9 @@
-//! The built-in providers. None imports another; `docs/adding-a-provider.md` walks through one.
+//! The built-in providers, and `openapi`, which makes one from a document. None imports another;
+//! `docs/adding-a-provider.md` walks through one.
 
 mod daya;
 mod omise;
+pub mod openapi;
 mod spherepay;
 mod zerogate;
 
@@ -30,7 +32,7 @@ mod tests {
                 }
             }
             used.extend(provider.actions.iter().filter_map(|action| action.schema.as_ref()));
-            used.extend(provider.sections.iter().map(|section| &section.schema));
+            used.extend(provider.sections.iter().filter_map(|section| section.schema.as_ref()));
             for name in used {
                 assert!(
                     provider.schemas.names().any(|defined| defined == name),

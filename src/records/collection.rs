@@ -102,6 +102,11 @@ impl<T: Record> Collection<T> {
         self.listed.remove(self.place(slot));
     }
 
+    /// Puts back one that was [unlisted](Collection::unlist).
+    pub fn relist(&mut self, slot: Slot) {
+        self.listed.insert(self.place(slot));
+    }
+
     pub fn find(&self, id: &str) -> Option<Slot> {
         self.ids.find(id, |slot| self[slot].id() == id)
     }

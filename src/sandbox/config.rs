@@ -1,15 +1,18 @@
 //! The settings of a sandbox, and the observers that it reports to.
 
+use std::sync::Arc;
+
 use super::journal::Entry;
 use super::limiter::RateLimit;
 use super::rules::Fault;
 use super::webhooks::AttemptReport;
 use crate::contract::Providers;
+use crate::providers::openapi::Spec;
 use crate::values::time::Time;
 use crate::{limits, providers};
 
 /// Told of what happens, with its account's name. It must not wait, or call the sandbox.
-pub type Observer = Box<dyn Fn(&str, Happening<'_>) + Send + Sync>;
+pub type Observer = Arc<dyn Fn(&str, Happening<'_>) + Send + Sync>;
 
 /// What the log and the summary of a run are made from.
 #[derive(Clone, Copy)]
@@ -30,8 +33,11 @@ pub enum Happening<'a> {
 }
 
 /// How a sandbox is set up. It never changes once that has started.
+#[derive(Clone)]
 pub struct Config {
     pub providers: Providers,
+    /// The documents that [`Config::load_documents`] adds to the providers.
+    pub specs: Vec<Spec>,
     /// With none, the demo data is loaded.
     pub fixtures: Vec<std::path::PathBuf>,
     pub faults: Vec<Fault>,
@@ -54,6 +60,7 @@ impl Default for Config {
     fn default() -> Config {
         Config {
             providers: providers::built_in(),
+            specs: Vec::new(),
             fixtures: Vec::new(),
             faults: Vec::new(),
             rate_limit: RateLimit::Off,

@@ -22,6 +22,7 @@ mod waits;
 pub mod webhooks;
 pub mod world;
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, LazyLock};
 
@@ -122,7 +123,7 @@ impl Shared {
     }
 
     fn seed(&self) -> u64 {
-        self.seed.load(std::sync::atomic::Ordering::Relaxed)
+        self.seed.load(Relaxed)
     }
 
     /// A full sandbox refuses `more` bytes of data. It never evicts a record.
@@ -161,6 +162,14 @@ impl Engine {
         self.startup.store(Arc::new(Baseline::at_startup(&self.shared)?));
         self.reset();
         Ok(())
+    }
+
+    /// Takes the place of `old`, which is emptied. What the report of a run needs is handed over.
+    pub fn succeed(&self, old: &Engine) {
+        _ = old.import(b"{}");
+        self.shared.archive.lock().absorb(&old.shared.archive.lock());
+        self.shared.cancelled_webhooks.fetch_add(old.shared.cancelled_webhooks.load(Relaxed), Relaxed);
+        self.shared.last_entry_id.fetch_max(old.shared.last_entry_id.load(Relaxed), Relaxed);
     }
 
     /// The error says that `--max-memory` has no room for `more` bytes.

@@ -74,9 +74,10 @@ async fn speak(
 
 async fn shake_hands(socket: Socket, app: &App, peer: &Peer) -> std::io::Result<TlsStream<Socket>> {
     let greeting = LazyConfigAcceptor::new(Acceptor::default(), socket).await?;
-    let named =
-        greeting.client_hello().server_name().and_then(|name| app.control.engine.providers().at_host(name));
-    let config = app.certificates.config(named.or(peer.tunnel.as_ref()).is_some());
+    let is_named = |name: &str| app.site().engine().providers().at_host(name).is_some();
+    let config = app
+        .certificates
+        .config(greeting.client_hello().server_name().is_some_and(is_named) || peer.tunnel.is_some());
     greeting.into_stream(config.map_err(std::io::Error::other)?).await
 }
 

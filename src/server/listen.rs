@@ -100,7 +100,7 @@ pub async fn accept(listener: TcpListener, app: Arc<App>) {
 async fn turn_away(mut stream: TcpStream, app: Arc<App>) {
     let why = format!("the sandbox has its limit of {} open connections", app.limits.connections);
     let headers = timeout(PATIENCE, read_headers(&mut stream)).await.unwrap_or_default();
-    let body = match app.control.engine.providers().suggested_by(&headers) {
+    let body = match app.site().engine().providers().suggested_by(&headers) {
         Some(provider) => {
             let request_id = (provider.request_ids.make)(Ids::new(random_seed(), "", 0).draw(), Mode::Test);
             provider.envelope(&provider.refuse(Reason::Sandbox(503), why), &request_id)

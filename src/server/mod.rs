@@ -9,6 +9,7 @@ mod listen;
 pub mod origins;
 mod outgoing;
 mod proxy;
+mod site;
 mod socket;
 #[cfg(test)]
 mod tests;
@@ -20,18 +21,18 @@ use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use arc_swap::ArcSwap;
 use tokio::runtime::{Builder, Handle, Runtime};
 use tokio::sync::{Semaphore, oneshot};
 
-use self::cors::Cors;
 pub use self::cors::refused_origin;
 pub use self::proxy::refused_host;
+use self::site::{Site, SiteOptions};
 use self::tls::Certificates;
 pub use self::tls::Tls;
-use crate::contract::Provider;
-use crate::control::{Control, Guard};
+use crate::control::Guard;
 use crate::limits;
-use crate::sandbox::fixtures::Problems;
+use crate::providers::openapi::Served;
 use crate::sandbox::gauge::Gauge;
 use crate::sandbox::{self, Engine};
 
@@ -81,10 +82,9 @@ impl Default for Options {
 
 /// What every connection shares.
 struct App {
-    control: Arc<Control>,
+    site: ArcSwap<Site>,
+    site_options: SiteOptions,
     runtime: Handle,
-    root: Option<Arc<Provider>>,
-    cors: Cors,
     certificates: Arc<Certificates>,
     port: u16,
     /// Where a client on this machine reaches the sandbox.
@@ -94,6 +94,12 @@ struct App {
     last_connection: AtomicU64,
     /// The bytes of the large bodies that requests hold.
     bodies: Gauge,
+}
+
+impl App {
+    fn site(&self) -> Arc<Site> {
+        self.site.load_full()
+    }
 }
 
 /// A running server, on threads of its own. Dropping it closes every socket.
@@ -127,16 +133,26 @@ impl Server {
         Ok(Server { url: app.url.clone(), app, address, running: Some((stop, thread)) })
     }
 
-    pub fn engine(&self) -> &Engine {
-        &self.app.control.engine
+    /// The sandbox as it is now.
+    pub fn site(&self) -> Arc<Site> {
+        self.app.site()
     }
 
-    /// [`Engine::reload`], for another thread to call.
-    pub fn reloader(&self) -> impl Fn() -> Result<(), Problems> + Send + use<> {
-        let (control, runtime) = (self.app.control.clone(), self.app.runtime.clone());
+    /// For another thread to load the documents and the fixtures again, and reset to them. On any problem
+    /// nothing changes.
+    pub fn reloader(&self) -> impl Fn() -> Result<Vec<Served>, String> + Send + use<> {
+        let app = self.app.clone();
         move || {
-            let _so_that_webhooks_go_out = runtime.enter();
-            control.engine.reload()
+            let (_so_that_webhooks_go_out, old) = (app.runtime.enter(), app.site());
+            let mut config = old.engine().config().clone();
+            let documents = config.load_documents().map_err(|problems| problems.to_string())?;
+            if documents.is_empty() {
+                return old.engine().reload().map(|()| documents).map_err(|problems| problems.to_string());
+            }
+            let engine = Engine::new(config).map_err(|problems| problems.to_string())?;
+            app.site.store(Site::new(engine, &app.site_options)?.into());
+            app.site().engine().succeed(old.engine());
+            Ok(documents)
         }
     }
 
@@ -146,7 +162,7 @@ impl Server {
     }
 
     pub fn guard(&self) -> &Guard {
-        &self.app.control.guard
+        &self.app.site_options.guard
     }
 }
 
@@ -169,18 +185,21 @@ fn launch(options: Options) -> Result<(Runtime, Arc<App>, SocketAddr), String> {
 
     let bound = listen::bind(options.host.as_deref(), options.port)?;
     let engine = Engine::new(options.sandbox).map_err(|problems| problems.to_string())?;
-    let root = options.provider.map(|name| engine.providers().named(&name).cloned()).transpose();
     let certificates = Arc::new(Certificates::new(options.tls, engine.providers())?);
     let issuer = certificates.clone();
-    let authority = Box::new(move || issuer.authority().ok().map(str::to_owned));
     let public_origin =
         engine.config().public_url.as_deref().and_then(origins::split).map(|(origin, _)| origin);
-    let guard = Guard { token: options.control_token, loopback_only: bound.loopback_only, public_origin };
+    let site_options = SiteOptions {
+        root: options.provider,
+        allowed_origins: options.allowed_origins,
+        guard: Guard { token: options.control_token, loopback_only: bound.loopback_only, public_origin },
+        own_url: format!("http://{}", bound.address),
+        authority: Arc::new(move || issuer.authority().ok().map(str::to_owned)),
+    };
     let app = Arc::new(App {
-        root: root.map_err(|rule| format!("provider: {rule}"))?,
+        site: ArcSwap::from_pointee(Site::new(engine, &site_options)?),
+        site_options,
         runtime: runtime.handle().clone(),
-        cors: Cors::new(engine.providers(), options.allowed_origins),
-        control: Control::new(engine, guard, format!("http://{}", bound.address), authority).into(),
         port: bound.address.port(),
         url: format!("{}://{}", if certificates.is_required { "https" } else { "http" }, bound.address),
         certificates,

@@ -29,7 +29,7 @@ pub async fn open_tunnel(stream: &mut TcpStream, app: &App) -> io::Result<Option
     let head = String::from_utf8_lossy(&head);
     let target =
         head.strip_prefix("CONNECT ").and_then(|rest| rest.split_whitespace().next()).unwrap_or_default();
-    let provider = app.control.engine.providers().at_host(target).cloned();
+    let provider = app.site().engine().providers().at_host(target).cloned();
     match provider {
         Some(_) => stream.write_all(b"HTTP/1.1 200 Connection established\r\n\r\n").await?,
         None => {
@@ -63,14 +63,15 @@ pub fn refuse_foreign(app: &App, request: &Parts) -> Option<Response<Bytes>> {
     // Every request of HTTP/2 names its host in this way.
     let target = request.uri.authority().filter(|_| request.version != Version::HTTP_2)?;
     let is_own_port = target.port_u16() == Some(app.port);
-    let is_served = app.control.engine.providers().at_host(target.as_str()).is_some()
-        || app.control.guard.is_public(target.as_str())
-        || is_own_port && (!app.control.guard.loopback_only || is_local(target.as_str()));
+    let is_served = app.site().engine().providers().at_host(target.as_str()).is_some()
+        || app.site_options.guard.is_public(target.as_str())
+        || is_own_port && (!app.site_options.guard.loopback_only || is_local(target.as_str()));
     (!is_served).then(|| refuse(app, request.method.as_str(), target.as_str()))
 }
 
 fn refuse(app: &App, method: &str, target: &str) -> Response<Bytes> {
-    let engine = &app.control.engine;
+    let site = app.site();
+    let engine = site.engine();
     let show = |text: &str| engine.mask().string_up_to(200, text.as_bytes());
     // What comes before an @ may be a password.
     let authority = target.rsplit('@').next().unwrap_or_default();

@@ -16,14 +16,53 @@ impl<'a> Params<'a> {
         if !pattern.contains('{') {
             return Params::default();
         }
-        let param =
-            |(wanted, segment): (&'a str, &'a str)| Some((param_name(wanted)?, decoded_segment(segment)));
-        Params(pattern.split('/').zip(path.split('/')).filter_map(param).collect())
+        let mut params = Vec::new();
+        for (wanted, segment) in pattern.split('/').zip(path.split('/')) {
+            capture(wanted, segment, |name, value| params.push((name, decoded_segment(value))));
+        }
+        Params(params)
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
         self.0.iter().find_map(|(param, value)| (*param == name).then_some(&**value))
     }
+
+    /// In the order of the path.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&'a str, &str)> {
+        self.0.iter().map(|(name, value)| (*name, &**value))
+    }
+}
+
+/// Whether a segment fits a pattern's, such as `{id}` or `{id}.json`. It tells `found` of each parameter.
+fn capture<'a>(mut wanted: &'a str, mut segment: &'a str, mut found: impl FnMut(&'a str, &'a str)) -> bool {
+    while let Some((before, name, after)) = split_at_param(wanted) {
+        let Some(rest) = segment.strip_prefix(before) else { return false };
+        let end = match split_at_param(after) {
+            Some((between, ..)) => rest.rfind(between),
+            None => rest.strip_suffix(after).map(str::len),
+        };
+        let Some(end @ 1..) = end else { return false };
+        found(name, &rest[..end]);
+        (wanted, segment) = (after, &rest[end..]);
+    }
+    wanted == segment
+}
+
+/// What stands before a pattern's first `{name}`, the name, and what follows.
+pub fn split_at_param(pattern: &str) -> Option<(&str, &str, &str)> {
+    let (before, rest) = pattern.split_once('{')?;
+    rest.split_once('}').map(|(name, after)| (before, name, after))
+}
+
+/// A pattern with a value in place of each `{name}`.
+pub fn filled(mut pattern: &str, mut value: impl FnMut(&str) -> String) -> String {
+    let mut path = String::new();
+    while let Some((before, name, after)) = split_at_param(pattern) {
+        path += before;
+        path += &value(name);
+        pattern = after;
+    }
+    path + pattern
 }
 
 /// The name in a pattern's segment, if that is a `{name}`.
@@ -53,8 +92,13 @@ pub fn decoded_segments(path: &str) -> impl Iterator<Item = Cow<'_, str>> {
 pub fn path_matches(pattern: &str, path: &str) -> bool {
     let mut segments = path.as_bytes().split(|byte| *byte == b'/');
     let fits = |wanted: &[u8]| match (wanted, segments.next()) {
-        ([b'{', ..] | b"*", Some(segment)) => !segment.is_empty(),
-        (_, segment) => segment == Some(wanted),
+        (_, None) => false,
+        (_, Some(segment)) if wanted == b"*" => !segment.is_empty(),
+        (_, Some(segment)) if segment == wanted => true,
+        (_, Some(segment)) => {
+            wanted.contains(&b'{')
+                && capture(&String::from_utf8_lossy(wanted), &String::from_utf8_lossy(segment), |_, _| {})
+        }
     };
     pattern.as_bytes().split(|byte| *byte == b'/').all(fits) && segments.next().is_none()
 }

@@ -8,6 +8,7 @@ use futures_util::FutureExt;
 use serde_json::json;
 
 use super::form;
+use super::ids::stable_hash;
 use super::json::{Json, ReadError, has_more_values_than};
 use super::text::shorten;
 use crate::limits::{BODY_BYTES, FORM_STEPS, MIB, REQUEST_DEPTH, REQUEST_VALUES};
@@ -73,6 +74,22 @@ impl<'a> Payload<'a> {
         } else {
             Err(self.wrong_type("application/json or a form's"))
         }
+    }
+
+    /// The `query` and the `body`, side by side. A body that is neither JSON nor a form is given as a digest.
+    pub fn apart(&self) -> Result<Json<'a>, String> {
+        let is_read = self.is_json()
+            || ["", "multipart/form-data", "application/x-www-form-urlencoded"]
+                .iter()
+                .any(|kind| self.is(kind));
+        let body = match is_read || self.body.is_empty() {
+            true => self.any_body()?,
+            false => format!("{:016x}", stable_hash(self.body)).into(),
+        };
+        Ok(Json::Object(vec![
+            ("query".into(), form::with_repeats(self.query.as_bytes())?),
+            ("body".into(), body),
+        ]))
     }
 
     /// Text parts nest like a form. A file is dropped, and only its name, size and type remain.

@@ -32,18 +32,24 @@ const CARD_NAMES: [&str; 5] = ["number", "pan", "card_number", "cardnumber", "ca
 pub struct SecretNames {
     pub endings: Endings,
     personal_names: &'static [&'static str],
+    /// The whole names of some providers' credentials.
+    keys: Vec<String>,
 }
 
 impl SecretNames {
     /// The usual names, and those that end in one of `declared`.
     pub fn new(declared: &[&str]) -> SecretNames {
         let endings = declared.iter().copied().chain(GUARDED_ENDINGS).chain(PERSONAL_ENDINGS);
-        SecretNames { endings: Endings::new(endings), personal_names: &PERSONAL_NAMES }
+        SecretNames { endings: Endings::new(endings), personal_names: &PERSONAL_NAMES, keys: Vec::new() }
     }
 
     /// Only the names of keys and of what is on a card.
     pub fn guarded() -> SecretNames {
-        SecretNames { endings: Endings::new(GUARDED_ENDINGS), personal_names: &[] }
+        SecretNames { endings: Endings::new(GUARDED_ENDINGS), personal_names: &[], keys: Vec::new() }
+    }
+
+    pub fn and_keys(self, keys: Vec<String>) -> SecretNames {
+        SecretNames { keys, ..self }
     }
 
     /// Whether a field of this name holds a secret.
@@ -51,6 +57,7 @@ impl SecretNames {
         self.endings.is_at_end_of(name)
             || is_among(&GUARDED_NAMES, name)
             || is_among(self.personal_names, name)
+            || self.keys.iter().any(|key| name.eq_ignore_ascii_case(key.as_bytes()))
     }
 
     /// What may be kept of the value of the field `name`, if that is a secret.

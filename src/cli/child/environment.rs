@@ -13,11 +13,12 @@ const EXEMPTIONS: [&str; 2] = ["no_proxy", "NO_PROXY"];
 
 /// With `intercepts`, the sandbox is the command's proxy.
 pub fn variables(server: &Server, intercepts: bool) -> Vec<(String, OsString)> {
-    let (url, providers) = (&server.url, server.engine().providers());
+    let (url, site) = (&server.url, server.site());
+    let providers = site.engine().providers();
     let mut variables = vec![("PAYDOUBLE_URL".to_owned(), url.to_owned())];
     for provider in providers.iter() {
         variables.push((
-            format!("PAYDOUBLE_{}_URL", provider.name.to_uppercase()),
+            format!("PAYDOUBLE_{}_URL", provider.name.to_uppercase().replace(['-', '.'], "_")),
             format!("{url}/{}", provider.name),
         ));
     }

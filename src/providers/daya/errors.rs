@@ -1,5 +1,7 @@
 //! Daya's errors and their nested envelope.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use serde_json::json;
 
@@ -32,7 +34,7 @@ pub fn errors() -> Errors {
         table: TABLE.to_vec(),
         schema: "Error".into(),
         code_at: "/error/code".into(),
-        wording: Box::new(ErrorWording),
+        wording: Arc::new(ErrorWording),
     }
 }
 

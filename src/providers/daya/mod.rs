@@ -64,6 +64,7 @@ pub fn provider() -> Provider {
         errors: errors::errors(),
         branches: Box::new(branches::write),
         webhooks: webhooks::rules(),
+        document: None,
     }
 }
 

@@ -1,5 +1,7 @@
 //! Omise's errors and their envelope.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use serde_json::json;
 
@@ -80,7 +82,7 @@ pub fn errors() -> Errors {
         table: TABLE.to_vec(),
         schema: "Error".into(),
         code_at: "/code".into(),
-        wording: Box::new(ErrorWording),
+        wording: Arc::new(ErrorWording),
     }
 }
 

@@ -89,6 +89,7 @@ pub fn provider() -> Provider {
         errors: errors::errors(),
         branches: Box::new(branches),
         webhooks: events::webhook_rules(),
+        document: None,
     }
 }
 

@@ -1,5 +1,7 @@
 //! SpherePay's errors and their problem-details envelope.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use serde_json::json;
 
@@ -32,7 +34,7 @@ pub fn errors() -> Errors {
         table: TABLE.to_vec(),
         schema: "Error".into(),
         code_at: "/code".into(),
-        wording: Box::new(ErrorWording),
+        wording: Arc::new(ErrorWording),
     }
 }
 

@@ -105,8 +105,14 @@ impl Entry {
     }
 
     pub fn idempotency_key(&self) -> Option<String> {
-        let name = self.provider.as_ref()?.idempotency.header.as_str();
-        self.request.headers().find_map(|(sent, value)| (sent == name).then(|| value.into_owned()))
+        let keys = &self.provider.as_ref()?.idempotency;
+        let in_body = || {
+            let name = self.operation.as_ref()?.idempotency_field.as_deref()?;
+            self.request.text_field(name)
+        };
+        in_body().or_else(|| {
+            self.request.headers().find_map(|(name, value)| keys.is_in(&name).then(|| value.into_owned()))
+        })
     }
 
     /// What was masked could be found by trying every value against a plain digest, so then it has a secret key.
@@ -138,6 +144,6 @@ impl Entry {
     pub fn path(&self) -> String {
         let url = self.request.url();
         let path = tidy_path(url.split('?').next().unwrap_or_default());
-        self.provider.as_ref().and_then(|provider| provider.own_path(&path)).unwrap_or(&path).to_owned()
+        self.provider.as_ref().map_or(&*path, |provider| provider.without_prefix(&path)).to_owned()
     }
 }

@@ -9,6 +9,7 @@ use hyper::http::request::Parts;
 use super::mask::{HIDDEN, Mask};
 use crate::contract::Operation;
 use crate::limits::JOURNAL_BODY_BYTES;
+use crate::values::form;
 use crate::values::json::{self, Json};
 use crate::values::payload::Payload;
 
@@ -87,6 +88,13 @@ impl RecordedRequest {
         let mut masked = Vec::new();
         mask.text(kept, &mut masked);
         masked.into()
+    }
+
+    /// A field at the top of a JSON body or of a form. It must be one that is never masked.
+    pub fn text_field(&self, name: &str) -> Option<String> {
+        let body = &self.text()[self.body_starts..];
+        let fields = str::from_utf8(body).ok().and_then(|text| Json::parse(text).ok());
+        fields.unwrap_or_else(|| form::flat(body)).text(name).map(str::to_owned)
     }
 
     /// Whether the body was a file, of which nothing is kept.

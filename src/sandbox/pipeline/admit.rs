@@ -7,7 +7,7 @@ use hyper::header::{CONTENT_TYPE, HeaderName};
 use hyper::http::request::Parts;
 
 use super::exchange::Exchange;
-use super::invocation::{IdempotencyKey, Invocation};
+use super::invocation::{IdempotencyKey, Invocation, key_in_body};
 use super::{BodyError, Reply};
 use crate::contract::{Access, Provider, Reason};
 use crate::sandbox::clock::uptime;
@@ -39,6 +39,9 @@ impl<'a> Exchange<'a> {
         let payload = Payload { query, content_type, body: body.as_ref().unwrap_or(&UNREAD) };
         self.note_request(body.is_ok().then_some(&payload));
 
+        if let Some(key) = self.route.operation.and_then(|operation| key_in_body(operation, &payload)) {
+            self.idempotency_key = Some(key.into_bytes().into());
+        }
         let invocation = match self.route.operation {
             Some(_) => self.invoke(self.route.provider, payload),
             None => self.invoke_stub(payload, body.is_ok())?,
@@ -57,7 +60,14 @@ impl<'a> Exchange<'a> {
     where
         'a: 'b,
     {
-        Invocation::new(provider, self.route, self.request, payload, self.idempotency_key, self.entry.mode)
+        Invocation::new(
+            provider,
+            self.route,
+            self.request,
+            payload,
+            self.idempotency_key.as_deref(),
+            self.entry.mode,
+        )
     }
 
     /// A request to a route that is not served goes on only if a stub is for it.

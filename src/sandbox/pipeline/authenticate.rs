@@ -39,7 +39,11 @@ pub fn authenticate(engine: &Engine, route: &Route<'_>, headers: &HeaderMap) -> 
         let unknown = || provider.refuse(Reason::UnknownRoute, "This link does not exist");
         return Ok(Identity { account: holder.ok_or_else(unknown)?, mode: Mode::named(params.get("mode")) });
     }
-    let key = (provider.keys.read)(headers, access).map_err(|why| {
+    let key = match access {
+        Access::Optional => (provider.keys.read)(headers, Access::Secret).or(Ok("demo".into())),
+        _ => (provider.keys.read)(headers, access),
+    };
+    let key = key.map_err(|why: String| {
         let (name, value) = provider.keys.example_header("demo", access);
         provider.refuse(Reason::BadKey, format!("{why}; try {name}: {value}"))
     })?;

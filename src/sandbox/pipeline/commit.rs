@@ -4,11 +4,13 @@
 //! Nothing here awaits, so a client that hangs up cannot split it.
 
 use std::any::Any;
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use hyper::Method;
+use hyper::header::LOCATION;
+use percent_encoding::{CONTROLS, utf8_percent_encode};
 
 use super::exchange::Exchange;
 use super::invocation::{IdempotencyKey, Invocation};
@@ -91,6 +93,7 @@ impl Exchange<'_> {
                 bytes_hash: invocation.bytes_hash(),
                 status: reply.status,
                 body: reply.body.clone(),
+                added_headers: reply.added_headers.clone(),
                 stub: self.entry.stub.clone(),
                 stored_at: now,
                 entry: self.entry.id,
@@ -108,12 +111,14 @@ impl Exchange<'_> {
         if !first.is_repeated_by(self.fingerprint(), || self.safe_fingerprint(invocation)) {
             self.key_first_used_by = Some(first.entry);
             let header = invocation.provider.map_or("key", |provider| &provider.idempotency.printed);
+            let header = invocation.operation.idempotency_field.as_deref().unwrap_or(header);
             let why = format!("this {header} was already used for a different request");
             return Err(self.refusal(Reason::KeyReused, why));
         }
         (self.entry.replayed, self.entry.stub) = (true, first.stub.clone());
         let media = if first.stub.is_some() { Media::Stub } else { Media::Json };
-        Ok(Reply { replayed: true, media, ..Reply::new(first.status, first.body.clone()) })
+        let added_headers = first.added_headers.clone();
+        Ok(Reply { replayed: true, media, added_headers, ..Reply::new(first.status, first.body.clone()) })
     }
 
     /// Runs the operation's handler, if the route has one.
@@ -127,7 +132,7 @@ impl Exchange<'_> {
         let Some(provider) = invocation.served_by() else {
             return Err(self.unserved(world, &invocation.request));
         };
-        let redirect = OnceCell::new();
+        let (redirect, added_headers) = (OnceCell::new(), RefCell::default());
         let arguments = Arguments {
             input: invocation.input().as_ref().unwrap_or(&Json::Null),
             params: Some(&self.route.params()),
@@ -136,6 +141,7 @@ impl Exchange<'_> {
                 is_tls: self.caller.peer.secure,
                 link_base: self.caller.link_base,
                 redirect: &redirect,
+                added_headers: &added_headers,
             }),
             loans,
         };
@@ -145,13 +151,19 @@ impl Exchange<'_> {
         let handled = world.call(provider, self.entry.mode, now, arguments, run);
         let body = handled.map_err(|refusal| self.with_nearest_stub(world, &invocation.request, refusal))?;
         let media = match invocation.operation.output {
-            Output::Json(_) => Media::Json,
+            Output::Json(_) | Output::Declared => Media::Json,
             Output::Html => Media::Html,
             Output::Svg => Media::Svg,
         };
-        Ok(match redirect.into_inner() {
-            Some(url) => Reply { media, location: Some(url.into()), ..Reply::new(302, body) },
-            None => Reply { media, ..Reply::new(invocation.operation.status, body) },
+        let (redirect, mut added) = (redirect.into_inner(), added_headers.into_inner());
+        let status = if redirect.is_some() { 302 } else { invocation.operation.status };
+        let location =
+            redirect.and_then(|url| utf8_percent_encode(&url, CONTROLS).to_string().try_into().ok());
+        added.extend(location.map(|url| (LOCATION, url)));
+        Ok(Reply {
+            media,
+            added_headers: (!added.is_empty()).then(|| added.into()),
+            ..Reply::new(status, body)
         })
     }
 

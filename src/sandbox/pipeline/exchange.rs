@@ -1,5 +1,6 @@
 //! A request on its way through the pipeline: its arrival and its reply.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
@@ -18,7 +19,6 @@ use crate::sandbox::account::{Account, AccountState};
 use crate::sandbox::clock::uptime;
 use crate::sandbox::journal::{Entry, Outcome, RecordedRequest};
 use crate::sandbox::threads::blocking;
-use crate::values::headers;
 use crate::values::ids::Stream;
 
 /// One request and its response, from arrival to the journal. [`Engine::serve`] holds it, and the
@@ -35,7 +35,7 @@ pub struct Exchange<'a> {
     pub(super) entry: Entry,
     pub(super) in_journal: bool,
     /// As it was sent.
-    pub(super) idempotency_key: Option<&'a [u8]>,
+    pub(super) idempotency_key: Option<Cow<'a, [u8]>>,
     /// The account's steady time on arrival.
     pub(super) arrived: Duration,
     /// Whether its body, its account's records or the account that it searches are large.
@@ -61,8 +61,7 @@ impl<'a> Exchange<'a> {
             Ok(identity) => (identity, None),
             Err(refusal) => (Identity::anonymous(engine), Some(refusal)),
         };
-        let idempotency_key =
-            route.provider.and_then(|one| headers::find(&request.headers, &one.idempotency.header));
+        let idempotency_key = route.provider.and_then(|one| one.idempotency.find(&request.headers));
         let started = uptime();
 
         account.until_free().await;
@@ -102,7 +101,10 @@ impl<'a> Exchange<'a> {
             epoch,
             entry,
             in_journal: false,
-            idempotency_key: idempotency_key.map(HeaderValue::as_bytes).filter(|key| !key.is_empty()),
+            idempotency_key: idempotency_key
+                .map(HeaderValue::as_bytes)
+                .filter(|key| !key.is_empty())
+                .map(Cow::from),
             arrived,
             unauthenticated,
             is_slow,

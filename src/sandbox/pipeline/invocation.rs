@@ -1,5 +1,6 @@
 //! A request that has reached an operation: its payload, decoded on demand, and its idempotency key.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::sync::{Arc, OnceLock};
 
@@ -88,6 +89,7 @@ impl<'a> Invocation<'a> {
         }
         self.input.get_or_init(|| match (self.served_by(), &self.operation.input) {
             (Some(provider), Some(expected)) => expected.decode(&request.payload, &provider.schemas),
+            (Some(_), None) if self.operation.is_declared() => request.payload.apart(),
             (Some(_), None) => Ok(Json::Null),
             (None, _) => Ok(Json::Array(vec![request.query().clone(), request.body().clone()?])),
         })
@@ -106,7 +108,7 @@ impl<'a> Invocation<'a> {
     /// The same for two requests that mean the same.
     pub fn fingerprint(&self) -> u64 {
         match self.input() {
-            Ok(input) => fingerprint(&self.target(), input),
+            Ok(input) => fingerprint(&self.target(), &self.without_key(input)),
             Err(_) => {
                 let body = self.request.payload.body;
                 self.undecoded_fingerprint(
@@ -131,9 +133,17 @@ impl<'a> Invocation<'a> {
     /// could be a secret, so only its length counts.
     pub fn safe_fingerprint(&self, secrets: &SecretNames) -> Option<u64> {
         match self.input() {
-            Ok(input) => safe_fingerprint(&self.target(), input, secrets),
+            Ok(input) => safe_fingerprint(&self.target(), &self.without_key(input), secrets),
             Err(_) => Some(self.undecoded_fingerprint(&self.request.payload.body.len().to_string())),
         }
+    }
+
+    /// A retry is the same request whatever its idempotency key, even where that is in the body.
+    fn without_key<'i>(&self, input: &'i Json<'i>) -> Cow<'i, Json<'i>> {
+        let Some(name) = &self.operation.idempotency_field else { return Cow::Borrowed(input) };
+        let mut rest = input.borrowed();
+        rest.get_mut("body").into_iter().for_each(|body| body.remove(name));
+        Cow::Owned(rest)
     }
 
     fn undecoded_fingerprint(&self, body: &str) -> u64 {
@@ -153,19 +163,28 @@ impl<'a> Invocation<'a> {
     }
 }
 
+/// The idempotency key of an operation that has it in its body.
+pub fn key_in_body(operation: &Operation, payload: &Payload<'_>) -> Option<String> {
+    let name = operation.idempotency_field.as_deref()?;
+    payload.any_body().ok()?.text(name).filter(|key| !key.is_empty()).map(str::to_owned)
+}
+
 impl IdempotencyKey {
     fn new(provider: &Provider, operation: &Operation, sent: Option<&[u8]>, mode: Mode) -> IdempotencyKey {
-        let header = &provider.idempotency.printed;
+        let place = || match &operation.idempotency_field {
+            Some(name) => format!("{name} field"),
+            None => format!("{} header", provider.idempotency.printed),
+        };
         let key = match (operation.idempotency, sent) {
             (Idempotency::Ignored, _) | (Idempotency::Optional, None) => return IdempotencyKey::Unused,
             (Idempotency::Required, None) => {
-                let why = format!("the {header} header is required: send a new UUID for each new write");
+                let why = format!("the {} is required: send a new UUID for each new write", place());
                 return IdempotencyKey::Invalid(why);
             }
             (_, Some(key)) => String::from_utf8_lossy(key),
         };
         if key.len() > IDEMPOTENCY_KEY_CHARS && key.chars().count() > IDEMPOTENCY_KEY_CHARS {
-            let why = format!("the {header} header must be at most {IDEMPOTENCY_KEY_CHARS} characters");
+            let why = format!("the {} must be at most {IDEMPOTENCY_KEY_CHARS} characters", place());
             return IdempotencyKey::Invalid(why);
         }
         IdempotencyKey::Scoped(replay::scoped_key(provider, mode, operation, &key))

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use hyper::header::{CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue, LOCATION, RETRY_AFTER};
-use percent_encoding::{CONTROLS, utf8_percent_encode};
+use hyper::header::{CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue, RETRY_AFTER};
 
+use crate::contract::Headers;
 use crate::sandbox::journal::{Entry, Mask};
 use crate::values::text::printable;
 
@@ -22,7 +22,8 @@ pub struct Reply {
     /// The plain cause of a refusal, masked.
     pub why: Option<Arc<str>>,
     pub retry_after: Option<u32>,
-    pub location: Option<Arc<str>>,
+    /// Those that its handler has added.
+    pub added_headers: Option<Arc<Headers>>,
     pub replayed: bool,
     /// Whether a fault made this response.
     pub faulted: bool,
@@ -48,7 +49,7 @@ impl Reply {
             media: Media::Json,
             why: None,
             retry_after: None,
-            location: None,
+            added_headers: None,
             replayed: false,
             faulted: false,
         }
@@ -80,10 +81,13 @@ impl Reply {
         if let Some(seconds) = self.retry_after {
             headers.insert(RETRY_AFTER, seconds.into());
         }
-        if let Some(url) = &self.location {
-            let escaped = utf8_percent_encode(url, CONTROLS).to_string();
-            headers.extend(HeaderValue::try_from(escaped).map(|url| (LOCATION, url)));
+        if self.body.is_empty() && self.media == Media::Json {
+            headers.remove(CONTENT_TYPE);
         }
+        self.added_headers
+            .iter()
+            .flat_map(|added| added.iter())
+            .for_each(|(name, value)| _ = headers.insert(name, value.clone()));
         if self.replayed {
             headers.insert("sandbox-replayed", HeaderValue::from_static("true"));
         }

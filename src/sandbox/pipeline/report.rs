@@ -80,7 +80,7 @@ impl Exchange<'_> {
             operation,
             entry: &self.entry,
             request: self.request,
-            key: self.idempotency_key,
+            key: self.idempotency_key.as_deref(),
             likeness: self.likeness,
             caller: self.caller,
             arrived: self.arrived,

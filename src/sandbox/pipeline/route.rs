@@ -37,8 +37,14 @@ impl<'a> Route<'a> {
         root: Option<&'a Arc<Provider>>,
     ) -> Route<'a> {
         let headers = &request.headers;
-        let (named, own_path) =
-            providers.split_path(path).map_or((root, path), |(provider, own)| (Some(provider), own));
+        let (named, own_path) = match (providers.split_path(path), root) {
+            // The first segment of one of the root's own paths may happen to be a provider's name.
+            (Some((provider, _)), Some(root)) if root.has_paths_under(&provider.name) => {
+                (Some(root), root.without_prefix(path))
+            }
+            (Some((provider, own)), _) => (Some(provider), own),
+            (None, _) => (root, path),
+        };
         let claimant = || providers.iter().find(|one| (one.root.claims)(path, headers));
         let unowned = Route {
             provider: None,
@@ -65,7 +71,7 @@ impl<'a> Route<'a> {
 
     /// For a request to a provider's real host, where no other provider has any path.
     pub fn at_host(request: &Parts, path: &'a str, provider: &'a Arc<Provider>) -> Route<'a> {
-        let path = provider.own_path(path).unwrap_or(path);
+        let path = provider.without_prefix(path);
         let operation = find_operation(provider, request, path);
         Route {
             provider: Some(provider),

@@ -8,10 +8,11 @@ use bytes::Bytes;
 use serde_json::{Value, json};
 
 pub use self::fingerprint::{fingerprint, safe_fingerprint};
-use crate::contract::{Access, Mode, Operation, Provider};
+use crate::contract::{Access, Headers, Mode, Operation, Provider};
 use crate::records::{ChunkedVec, INDEX_WEIGHT, Index, Slot, text_weight};
 use crate::sandbox::rules::StubHead;
-use crate::values::json::Json;
+use crate::values::headers::lossy_text;
+use crate::values::json::{Json, Member};
 use crate::values::time::{DAY, HOUR, Time};
 
 const LIFETIME: i64 = DAY;
@@ -39,6 +40,7 @@ pub struct Replay {
     pub bytes_hash: u64,
     pub status: u16,
     pub body: Bytes,
+    pub added_headers: Option<Arc<Headers>>,
     /// If a stub gave the reply.
     pub stub: Option<Arc<StubHead>>,
     pub stored_at: Time,
@@ -71,7 +73,9 @@ impl Replay {
             Some(head) => (head.weight(), text_weight([str::from_utf8(&self.body).ok()])),
             None => (0, self.body.len()),
         };
-        BASE_WEIGHT + self.scoped_key.len() + head + body
+        let added =
+            self.added_headers.iter().flat_map(|added| added.iter()).map(|(_, value)| 96 + value.len());
+        BASE_WEIGHT + self.scoped_key.len() + head + body + added.sum::<usize>()
     }
 }
 
@@ -127,6 +131,9 @@ impl Replays {
                 "status": replay.status,
                 "body": String::from_utf8_lossy(&replay.body),
             });
+            for (name, value) in replay.added_headers.iter().flat_map(|added| added.iter()) {
+                saved["headers"][name.as_str()] = lossy_text(value).into();
+            }
             replay.stub.iter().for_each(|head| saved["stub"] = head.export());
             saved
         };
@@ -136,12 +143,16 @@ impl Replays {
     pub fn import(&mut self, saved: &Json) {
         let text = |name| saved.text(name).unwrap_or_default();
         let fingerprint = u64::from_str_radix(text("fingerprint"), 16).unwrap_or_default();
+        let header = |(name, value): &Member| Some((name.parse().ok()?, value.as_str()?.parse().ok()?));
         self.insert(Replay {
             scoped_key: ["provider", "mode", "scope", "key"].map(text).join(" ").into(),
             fingerprint,
             safe_fingerprint: fingerprint,
             status: saved.count("status").unwrap_or(200) as u16,
             body: Bytes::copy_from_slice(text("body").as_bytes()),
+            added_headers: saved
+                .get("headers")
+                .map(|all| Arc::new(all.members().iter().filter_map(header).collect())),
             stub: saved.get("stub").map(|head| Arc::new(StubHead::import(head))),
             stored_at: saved.time("stored_at").unwrap_or_default(),
             bytes_hash: 0,

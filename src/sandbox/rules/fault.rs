@@ -142,7 +142,9 @@ impl Fault {
         let has_error = |provider| self.error_kind(provider).is_some();
         (self.error.is_none() || request.provider.is_some_and(has_error))
             && (!self.race
-                || request.operation.is_some_and(|one| !one.is_read() && one.access == Access::Secret))
+                || request.operation.is_some_and(|one| {
+                    !one.is_read() && matches!(one.access, Access::Secret | Access::Optional)
+                }))
             && self.matcher.matches(request)
     }
 

@@ -13,6 +13,9 @@ use crate::values::path::{decoded_segment, is_wildcard, tidy_path};
 use crate::values::text::either;
 use crate::values::violation::Violation;
 
+/// More operations than this, which only a document brings, are not spelled out in a message.
+const OFFERED_OPERATIONS: usize = 200;
+
 /// What a request must be. A field that is left out holds for all.
 #[derive(Clone, Debug, Serialize)]
 pub struct Matcher {
@@ -45,7 +48,13 @@ impl Matcher {
         let ids: IndexSet<&str> = operations.map(|operation| operation.id.as_str()).collect();
         match matcher.operation.as_deref() {
             Some(id) if !ids.contains(id) => {
-                Err(Violation::new("/operation", format!("must be {}", either(ids))))
+                let is_many = ids.len() > OFFERED_OPERATIONS;
+                let ids = if is_many {
+                    "one that `paydouble check --spec FILE --operations` lists".to_owned()
+                } else {
+                    either(ids)
+                };
+                Err(Violation::new("/operation", format!("must be {ids}")))
             }
             _ => Ok(matcher),
         }
@@ -77,7 +86,11 @@ impl Matcher {
 
     /// The provider's name that its path starts with, if any.
     fn prefix(&self, providers: &Providers) -> Option<&str> {
-        self.path.as_deref()?.split('/').nth(1).filter(|name| providers.named(name).is_ok())
+        let path = self.path.as_deref()?;
+        let name = path.split('/').nth(1).filter(|name| providers.named(name).is_ok())?;
+        let is_doubled = path.split('/').nth(2) == Some(name);
+        (is_doubled || !self.providers(providers).any(|provider| provider.has_paths_under(name)))
+            .then_some(name)
     }
 
     /// The providers whose requests it may match.

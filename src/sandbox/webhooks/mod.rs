@@ -26,6 +26,12 @@ use crate::values::violation::Violation;
 pub fn register(world: &mut World, fields: &Json, config: &Config) -> Result<Endpoint, Violation> {
     let provider = config.providers.named(fields.text("provider").unwrap_or_default());
     let provider = provider.map_err(|rule| Violation::new("/provider", rule))?;
+    if provider.is_from_a_document() {
+        return Err(Violation::new(
+            "/provider",
+            "sends no webhooks: a document does not say when they are sent",
+        ));
+    }
     if let Some(url) = fields.text("url") {
         Destination::check(url, &config.webhook_allow).map_err(|rule| Violation::new("/url", rule))?;
     }

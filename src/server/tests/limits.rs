@@ -63,14 +63,14 @@ fn an_account_over_the_limit_is_refused_until_another_is_forgotten() {
     assert!(ask("a").starts_with("HTTP/1.0 200"));
     assert!(ask("b").contains("limit of 2 accounts"));
     assert!(ask("a").starts_with("HTTP/1.0 200"));
-    server.engine().forget("demo");
+    server.site().engine().forget("demo");
     assert!(ask("b").starts_with("HTTP/1.0 200"));
 }
 
 #[test]
 fn requests_to_a_busy_account_hold_up_no_other() {
     let server = start(|options| options.threads = 1);
-    let Ok(account) = server.engine().account("busy") else { panic!("there is room") };
+    let Ok(account) = server.site().engine().account("busy") else { panic!("there is room") };
     let lock = account.lock();
     let waiting: Vec<TcpStream> = (0..100).map(|_| send(&server, &list("busy", ""))).collect();
     assert!(hear(send(&server, &list("other", ""))).starts_with("HTTP/1.0 200"));

@@ -140,10 +140,11 @@ fn provider_from(text: String) -> Provider {
             table: vec![error.clone()],
             schema: "Error".into(),
             code_at: "/code".into(),
-            wording: Box::new(OneCode(error)),
+            wording: Arc::new(OneCode(error)),
         },
         branches: Box::new(|branches| branches.example(&[&Step::call("create").with(json!({"size": 1}))])),
         webhooks: Webhooks::signed_by(SecretIn(header)),
+        document: None,
     }
 }
 

@@ -53,6 +53,15 @@ impl<'a> Json<'a> {
         Json::object(members)
     }
 
+    /// Gives an object's member this value, in its old place or else at the end.
+    pub fn set(&mut self, name: impl Into<Cow<'a, str>>, value: Json<'a>) {
+        let (Json::Object(members), name) = (self, name.into()) else { return };
+        match members.iter_mut().find(|(key, _)| *key == name) {
+            Some((_, old)) => *old = value,
+            None => members.push((name, value)),
+        }
+    }
+
     pub fn remove(&mut self, name: &str) {
         if let Json::Object(members) = self {
             members.retain(|(key, _)| key != name);
@@ -72,6 +81,20 @@ impl<'a> Json<'a> {
 
     pub fn into_members(self) -> Vec<Member<'a>> {
         if let Json::Object(members) = self { members } else { Vec::new() }
+    }
+
+    /// A copy that shares this one's text.
+    pub fn borrowed(&self) -> Json<'_> {
+        match self {
+            Json::Null => Json::Null,
+            Json::Bool(flag) => Json::Bool(*flag),
+            Json::Number(digits) => Json::Number(Cow::Borrowed(digits)),
+            Json::String(text) => Json::String(Cow::Borrowed(text)),
+            Json::Array(items) => Json::Array(items.iter().map(Json::borrowed).collect()),
+            Json::Object(members) => {
+                Json::Object(members.iter().map(|(name, one)| (Cow::from(&**name), one.borrowed())).collect())
+            }
+        }
     }
 
     pub fn into_owned(self) -> Json<'static> {
@@ -110,6 +133,35 @@ impl<'a> Json<'a> {
     /// A number as it was written.
     pub fn as_digits(&self) -> Option<&str> {
         if let Json::Number(digits) = self { Some(digits) } else { None }
+    }
+
+    /// A string, a number or a boolean, as a query would spell it.
+    pub fn as_plain(&self) -> Option<&str> {
+        match self {
+            Json::String(text) | Json::Number(text) => Some(text),
+            Json::Bool(flag) => Some(if *flag { "true" } else { "false" }),
+            _ => None,
+        }
+    }
+
+    /// Whether two values are equal, whatever the order of their keys and the spelling of their numbers.
+    pub fn is_same(&self, other: &Json<'_>) -> bool {
+        match (self, other) {
+            (Json::Null, Json::Null) => true,
+            (Json::Bool(one), Json::Bool(other)) => one == other,
+            (Json::String(one), Json::String(other)) => one == other,
+            (Json::Number(one), Json::Number(other)) => plain_digits(one) == plain_digits(other),
+            (Json::Array(one), Json::Array(other)) => {
+                one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.is_same(other))
+            }
+            (Json::Object(one), Json::Object(other)) => {
+                let other: OrderedMap<_, _> = other.iter().map(|(name, value)| (&**name, value)).collect();
+                let has =
+                    |(name, value): &Member| other.get(&**name).is_some_and(|theirs| value.is_same(theirs));
+                one.len() == other.len() && one.iter().all(has)
+            }
+            _ => false,
+        }
     }
 
     pub fn as_f64(&self) -> Option<f64> {
@@ -214,6 +266,18 @@ impl Index<&str> for Json<'_> {
 impl<'a> From<&'a str> for Json<'a> {
     fn from(text: &'a str) -> Self {
         Json::String(text.into())
+    }
+}
+
+impl From<String> for Json<'_> {
+    fn from(text: String) -> Self {
+        Json::String(text.into())
+    }
+}
+
+impl From<i64> for Json<'_> {
+    fn from(whole: i64) -> Self {
+        Json::Number(whole.to_string().into())
     }
 }
 

@@ -62,7 +62,8 @@ impl Interception {
         let bundle = self.write("node.pem", extra.pem_with(authority))?;
         self.set("NODE_EXTRA_CA_CERTS", bundle);
 
-        let hosts: Vec<&str> = server.engine().providers().hosts().collect();
+        let site = server.site();
+        let hosts: Vec<&str> = site.engine().providers().hosts().collect();
         let settings = json!({"hosts": hosts, "host": server.address.ip(), "port": server.address.port()});
         self.write("redirect.json", settings.to_string())?;
         let script = self.write("redirect.cjs", NODE_SCRIPT)?;
@@ -86,7 +87,8 @@ impl Interception {
     fn for_java(&mut self, server: &Server, system: &Roots, authority: &str) -> Result<(), String> {
         let roots = java::own_roots()?;
         let store = self.write("java.jks", roots.as_ref().unwrap_or(system).java_store_with(authority))?;
-        let hosts: Vec<&str> = server.engine().providers().hosts().collect();
+        let site = server.site();
+        let hosts: Vec<&str> = site.engine().providers().hosts().collect();
         self.set(
             java::OPTIONS,
             java::options(server.address, &store, &exempt_hosts(&server.url, &hosts), &hosts),

@@ -72,11 +72,13 @@ impl Mask {
             Scheme::Header(name) => Some(name.to_ascii_lowercase()),
             Scheme::Bearer | Scheme::Basic => None,
         });
+        let key_names: Vec<String> = declared().flat_map(|secrets| &secrets.keys).cloned().collect();
+        let shown = if unmask { SecretNames::guarded() } else { SecretNames::new(&fields) };
         Mask {
             secrets: SecretNames::new(&fields),
-            names: if unmask { SecretNames::guarded() } else { SecretNames::new(&fields) },
+            names: shown.and_keys(key_names.clone()),
             uploads: uploads.map(str::to_owned).collect(),
-            key_headers: key_headers.collect(),
+            key_headers: key_headers.chain(key_names.iter().map(|name| name.to_ascii_lowercase())).collect(),
             prefix_initials: prefixes.clone().filter_map(|prefix| prefix.bytes().next()).collect(),
             prefixes: prefixes.map(str::to_owned).collect(),
             providers: providers.clone(),

@@ -1,0 +1,219 @@
+//! Create, retrieve, update and delete.
+
+use super::keeper::{Keeper, Taken};
+use super::patch;
+use super::request::Request;
+use super::store::{Stored, Tables};
+use crate::contract::{Handled, Refusal};
+use crate::providers::openapi::infer::{Parent, Resource, Role};
+use crate::providers::openapi::shape::Meaning;
+use crate::records::{Collection, Slot};
+use crate::values::ids::Ids;
+use crate::values::json::Json;
+use crate::values::violation::{Violation, child};
+
+/// The record that a request's path is under.
+pub struct Under<'a> {
+    pub parent: &'a Parent,
+    pub id: String,
+}
+
+impl Under<'_> {
+    pub fn id_of<'u>(under: &'u Option<Under<'_>>) -> Option<&'u str> {
+        under.as_ref().map(|under| &*under.id)
+    }
+
+    /// Whether a record was made under this one, or names it.
+    pub fn holds(&self, record: &Stored) -> bool {
+        let names_it = |link: &str| {
+            let fields = record.fields.parse();
+            [&fields[link], &fields[link]["id"]].iter().any(|value| value.as_plain() == Some(&self.id))
+        };
+        record.parent.as_deref() == Some(&self.id) || self.parent.link.as_deref().is_some_and(names_it)
+    }
+}
+
+/// Finds each record that the path leads through, and returns the last. One that no operation can make is
+/// taken to exist, or nothing under it could be tested.
+pub fn under<'a>(request: &Request<'a>, tables: &Tables) -> Handled<Option<Under<'a>>> {
+    let mut last: Option<Under> = None;
+    for parent in &request.plan.parents {
+        let mut id = request.param(&parent.param);
+        if let Some(index) = parent.resource {
+            let (keeper, table) = (request.keeper(index), tables.of(index));
+            match keeper.find(table, Under::id_of(&last), id).map(|slot| &table[slot]) {
+                Some(found) if !found.is_deleted => id = &found.id,
+                None if !keeper.resource.can_be_made => {}
+                _ => return Err(request.not_found(keeper.resource, id)),
+            }
+        }
+        last = Some(Under { parent, id: id.to_owned() });
+    }
+    Ok(last)
+}
+
+/// The record that the path names, deleted or not.
+fn locate(
+    request: &Request<'_>,
+    keeper: &Keeper<'_>,
+    table: &Collection<Stored>,
+    under: &Option<Under<'_>>,
+) -> Option<Slot> {
+    let is_theirs = |under: &Under| under.parent.resource.is_none() && under.parent.link.is_none();
+    let is_in_place = |slot: &Slot| {
+        under.as_ref().is_none_or(|under| {
+            under.holds(&table[*slot]) || is_theirs(under) && table[*slot].parent.is_none()
+        })
+    };
+    keeper.find(table, Under::id_of(under), own_id(request)).filter(is_in_place)
+}
+
+fn own_id<'a>(request: &Request<'a>) -> &'a str {
+    request.plan.id_param.as_deref().map_or("", |name| request.param(name))
+}
+
+pub fn create(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mut Ids) -> Handled {
+    let (keeper, under) = (request.keeper(index), under(request, tables)?);
+    let sent = unwrapped(request);
+    let all = if let Json::Array(items) = sent { &items[..] } else { std::slice::from_ref(sent) };
+    // Several are made in a copy, so that a refusal of one leaves none.
+    let mut copy = (all.len() > 1).then(|| tables.of(index).clone());
+    let table = copy.as_mut().unwrap_or_else(|| tables.of_mut(index));
+    let mut slots = Vec::new();
+    for one in all {
+        let given = with_parent(given_fields(request, one, keeper.resource), &under);
+        let record = keeper.make(table, given, Under::id_of(&under), ids);
+        keeper.check(table, &record, None).map_err(|taken| conflict(request, taken))?;
+        slots.push(keeper.put(table, record));
+    }
+    copy.into_iter().for_each(|copy| *tables.of_mut(index) = copy);
+
+    let made: Vec<&Stored> = slots.into_iter().map(|slot| &tables.of(index)[slot]).collect();
+    let success = &request.endpoint.success;
+    if success.status == 201 || success.media_type.is_none() || success.has_header("location") {
+        let address = made.first().and_then(|first| request.address_of(keeper.resource, first));
+        address.into_iter().for_each(|url| request.add_header("location", &url));
+    }
+    Ok(request.reply_with(keeper.resource, &made))
+}
+
+pub fn retrieve(request: &Request<'_>, index: usize, tables: &Tables) -> Handled {
+    let (keeper, table, under) = (request.keeper(index), tables.of(index), under(request, tables)?);
+    let shown = request.plan.reply.as_ref().map(|reply| reply.record).unwrap_or_default();
+    let shapes = request.shapes;
+    let has_tombstone = || {
+        shapes
+            .variants(request.endpoint.success.shape)
+            .chain(shapes.variants(shown))
+            .any(|one| shapes.is_tombstone(one))
+    };
+    request.ignore_unknown_params();
+    match locate(request, &keeper, table, &under).map(|slot| &table[slot]) {
+        Some(record) if !record.is_deleted || request.plan.role == Role::Retrieve && has_tombstone() => {
+            Ok(request.reply_with(keeper.resource, &[record]))
+        }
+        None if keeper.resource.is_single => {
+            // A read draws none of the account's ids.
+            let given = with_parent(Json::Object(Vec::new()), &under);
+            let first = keeper.make(table, given, Under::id_of(&under), &mut Ids::new(0, "", 0));
+            Ok(request.reply_with(keeper.resource, &[&first]))
+        }
+        _ => Err(request.not_found(keeper.resource, own_id(request))),
+    }
+}
+
+pub fn update(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mut Ids) -> Handled {
+    let (keeper, under) = (request.keeper(index), under(request, tables)?);
+    let (resource, table) = (keeper.resource, tables.of(index));
+    let slot = locate(request, &keeper, table, &under).filter(|slot| !table[*slot].is_deleted);
+    let sent = unwrapped(request);
+    let changes = || given_fields(request, sent.as_items().first().unwrap_or(sent), resource);
+    let record = match slot.map(|slot| &table[slot]) {
+        Some(old) => {
+            let mut fields = old.fields.parse();
+            let touched = match patch::is_json_patch(sent) {
+                true => patch::apply(&mut fields, sent, resource, request.shapes)
+                    .map_err(|broken| request.invalid(broken))?,
+                false => patch::merge_fields(&mut fields, changes(), resource, request.sent.is_form),
+            };
+            let is_touched =
+                |name: &&Box<str>| touched.iter().any(|one| *one == ***name) || sent.get(name).is_some();
+            if let Some(name) = resource.rules.immutable.iter().find(is_touched) {
+                return Err(request.invalid(vec![Violation::new(child("", name), "cannot be changed")]));
+            }
+            keeper.remake(old, fields)
+        }
+        None if request.plan.role == Role::Upsert => {
+            let mut given = with_parent(changes(), &under);
+            given.set(&*resource.id.field, own_id(request).into());
+            keeper.make(table, given, Under::id_of(&under), ids)
+        }
+        None => return Err(request.not_found(resource, own_id(request))),
+    };
+    keeper.check(table, &record, slot).map_err(|taken| conflict(request, taken))?;
+    let slot = keeper.put(tables.of_mut(index), record);
+    Ok(request.reply_with(resource, &[&tables.of(index)[slot]]))
+}
+
+pub fn delete(request: &Request<'_>, index: usize, tables: &mut Tables) -> Handled {
+    let (keeper, under) = (request.keeper(index), under(request, tables)?);
+    let table = tables.of(index);
+    let slot = locate(request, &keeper, table, &under).filter(|slot| !table[*slot].is_deleted);
+    let slot = slot.ok_or_else(|| request.not_found(keeper.resource, own_id(request)))?;
+    keeper.delete(tables.of_mut(index), slot);
+    Ok(request.reply_with(keeper.resource, &[&tables.of(index)[slot]]))
+}
+
+fn conflict(request: &Request<'_>, Taken { field, value }: Taken) -> Refusal {
+    let violations = vec![Violation::new(child("", &field), "is taken")];
+    Refusal { violations, ..request.refuse(409, format!("another record has the {field} {value}")) }
+}
+
+/// The body, or the record that is wrapped in it.
+fn unwrapped<'r, 'a>(request: &'r Request<'a>) -> &'r Json<'a> {
+    let body = &request.sent.body;
+    request.plan.wrapper.as_deref().and_then(|name| body.get(name)).unwrap_or(body)
+}
+
+/// What was sent for one record, under the names that the record has for it.
+fn given_fields<'r>(request: &'r Request<'_>, sent: &'r Json<'r>, resource: &'r Resource) -> Json<'r> {
+    let (shapes, wrapper) = (request.shapes, request.plan.wrapper.as_deref());
+    let outer = request.sent.body_shape;
+    let inner = wrapper.and_then(|name| shapes.field(outer, name)).map_or(outer, |field| field.shape);
+    let inner = shapes.items(inner).unwrap_or(inner);
+    let is_wrapped = wrapper.is_some_and(|name| request.sent.body.get(name).is_some());
+    let beside =
+        request.sent.body.members().iter().filter(|(name, _)| is_wrapped && Some(&**name) != wrapper);
+
+    let mut given = Vec::new();
+    for (name, value) in beside.chain(sent.members()) {
+        let declared = shapes.field(inner, name).or_else(|| shapes.field(outer, name));
+        let Some(own) = resource.field_for(name).or(resource.is_free_form().then_some(name)) else {
+            if declared.is_none() || name == "expand" {
+                request.ignore(name);
+            }
+            continue;
+        };
+        let field = resource.fields.get(own);
+        let is_the_providers = match declared {
+            Some(declared) => shapes[declared.shape].is_read_only,
+            None => field.is_some_and(|field| {
+                shapes[field.shape].is_read_only
+                    || *own == *resource.id.field
+                    || matches!(field.meaning, Meaning::Created | Meaning::Live)
+            }),
+        };
+        let is_blank = request.sent.is_form && value.as_str() == Some("");
+        if !is_the_providers && (own == name || sent.get(own).is_none()) {
+            given.push((own.into(), if is_blank { Json::Null } else { value.borrowed() }));
+        }
+    }
+    Json::object(given)
+}
+
+fn with_parent<'a>(mut given: Json<'a>, under: &'a Option<Under<'_>>) -> Json<'a> {
+    if let Some(Under { parent: Parent { link: Some(link), .. }, id }) = under {
+        given.set(&**link, Json::from(&**id));
+    }
+    given
+}

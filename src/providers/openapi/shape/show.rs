@@ -1,0 +1,98 @@
+//! Shows a value through a shape. This is how a request becomes a record, and a record a reply.
+
+use super::{Field, Kind, Maker, Others, Shape, ShapeId};
+use crate::values::json::{Json, Member};
+use crate::values::time::Time;
+
+impl<'s> Maker<'s> {
+    /// As much of `value` as the shape has a place for, with the fields that it lacks [filled](Maker::fill).
+    /// `None` if it cannot stand there at all.
+    pub fn show(&mut self, value: &'s Json<'s>, id: ShapeId) -> Option<Json<'s>> {
+        let shapes = self.shapes;
+        let shape = &shapes[id];
+        match (shape.kind, value) {
+            (_, Json::Null) => shape.allows_null().then_some(Json::Null),
+            _ if !shape.variants.is_empty() => self.show(value, self.variant_for(value, shape)?),
+            (Kind::Object, Json::Object(_)) => Some(self.deeper(|maker| maker.show_members(value, shape))),
+            (Kind::Object, _) => self.object_with_id(value, shape),
+            (Kind::Array, Json::Array(items)) => {
+                let shown: Vec<_> = items.iter().filter_map(|item| self.show(item, shape.items)).collect();
+                (shape.size.0.contains(&shown.len()) && (items.is_empty() || !shown.is_empty()))
+                    .then_some(Json::Array(shown))
+            }
+            _ if shapes.fits(value, id) => Some(value.borrowed()),
+            _ => self.respelled(value, id).filter(|other| shapes.fits(other, id)),
+        }
+    }
+
+    /// The variant that an object has most in common with, or that any other value fits.
+    fn variant_for(&self, value: &Json, shape: &Shape) -> Option<ShapeId> {
+        let (shapes, variants) = (self.shapes, shape.variants.iter().copied());
+        let mut of_its_kind = variants.clone().filter(|one| shapes[*one].kind.holds(value));
+        match value {
+            Json::Object(members) => of_its_kind.min_by_key(|id| {
+                let is_unknown = |(name, _): &&Member| !shapes[*id].fields.contains_key(&**name);
+                let unknown = members.iter().filter(is_unknown).count();
+                (
+                    shapes.is_tombstone(*id) != value.flag("deleted"),
+                    shapes.contradictions(value, &shapes[*id]),
+                    unknown,
+                )
+            }),
+            Json::Array(_) => of_its_kind.next(),
+            _ => of_its_kind.find(|one| shapes.fits(value, *one)).or(variants.clone().next()),
+        }
+    }
+
+    fn show_members(&mut self, value: &'s Json<'s>, shape: &'s Shape) -> Json<'s> {
+        let mut members = Vec::with_capacity(shape.fields.len());
+        for (name, field) in shape.fields.iter().filter(|(_, field)| !self.shapes[field.shape].is_write_only)
+        {
+            let given = value.get(name).and_then(|given| self.show(given, field.shape));
+            members.extend(given.or_else(|| self.fill(name, *field)).map(|shown| ((&**name).into(), shown)));
+        }
+        // An object that declares its fields shows no others. That is what keeps a card's number out of a reply.
+        if shape.is_a_map() || matches!(shape.others, Others::Shaped(_)) {
+            for (name, given) in
+                value.members().iter().filter(|(name, _)| !shape.fields.contains_key(&**name))
+            {
+                let shown = shape.member(name).and_then(|its| self.show(given, its));
+                members.extend(shown.map(|shown| ((&**name).into(), shown)));
+            }
+        }
+        Json::Object(members)
+    }
+
+    /// A request often gives only the id of what a reply spells out.
+    fn object_with_id(&mut self, id: &'s Json<'s>, shape: &'s Shape) -> Option<Json<'s>> {
+        let takes_it = |(name, field): &(&Box<str>, &Field)| {
+            let is_own = &***name == "id" || name.ends_with("_code");
+            is_own && id.as_plain().is_some() && self.shapes.fits(id, field.shape)
+        };
+        let (holder, _) = shape.fields.iter().find(takes_it)?;
+        let mut object = self.deeper(|maker| maker.show_members(&Json::Null, shape));
+        object.set(&**holder, id.borrowed());
+        Some(object)
+    }
+
+    /// The same value as this shape would spell it: in quotes or without, in another case, or as another kind of time.
+    fn respelled(&mut self, value: &'s Json<'s>, id: ShapeId) -> Option<Json<'s>> {
+        let shape = &self.shapes[id];
+        if value.is_object() {
+            return value.get("id").map(Json::borrowed);
+        }
+        let text = value.as_plain()?;
+        match shape.kind {
+            _ if !shape.choices.is_empty() => {
+                let is_same =
+                    |choice: &&Json| choice.as_plain().is_some_and(|its| its.eq_ignore_ascii_case(text));
+                shape.choices.iter().find(is_same).map(Json::borrowed)
+            }
+            _ if shape.format.is_a_time() => self.shapes.time(Time::from_json(value).ok()?, id),
+            Kind::String => Some(text.into()),
+            Kind::Integer | Kind::Number => Json::parse_number(text),
+            Kind::Boolean => text.parse().ok().map(Json::Bool),
+            _ => None,
+        }
+    }
+}
