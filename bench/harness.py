@@ -10,7 +10,7 @@ import subprocess
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -28,15 +28,33 @@ class Load:
 
 
 @dataclass
+class Create:
+    """A POST that makes a record. Each `{n}` in the body becomes a number that no other request has."""
+
+    path: str
+    content_type: str
+    body: str
+
+
+FIRST = Create("/v1/customers", "application/json", '{"email":"first@example.com"}')
+
+
+class NotStarted(Exception):
+    """A server ended, or ran out of time, before it answered."""
+
+
+@dataclass
 class Server:
     process: subprocess.Popen[bytes]
     port: int
+    create: Create | None = None
+    """What takes the place of 0Gate's create."""
     ready_ms: float = 0.0
 
     def call(self, method: str, path: str, body: str = "", headers: dict[str, str] = KEY) -> bytes:
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
         try:
-            connection.request(method, path, body, headers)
+            connection.request(method, path, body.encode(), headers)
             response = connection.getresponse()
             if response.status >= 400:
                 raise RuntimeError(f"{method} {path}: {response.status} {response.read()!r}")
@@ -52,13 +70,17 @@ class Server:
         pages = Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
         return int(pages) * os.sysconf("SC_PAGE_SIZE")
 
+    def peak(self) -> int:
+        """The most resident bytes at any moment since the start, or since `peak_over` began."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) * 1024
+
     def peak_over(self, work: Callable[[], object]) -> int:
         """The most resident bytes that some work adds, at any moment of it."""
         before = self.memory()
         Path(f"/proc/{self.process.pid}/clear_refs").write_text("5")
         work()
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) * 1024 - before
+        return self.peak() - before
 
     def cpu_ns(self) -> int:
         """Reads the process's CPU clock, whose id Linux derives from the pid as clock_getcpuclockid does."""
@@ -68,6 +90,8 @@ class Server:
         """Sends `count` requests of a kind in load.lua, or with none, as many as `seconds` allow."""
         options = ["-t1", "-c32", f"-d{300 if count else seconds}s", "--timeout", "20s", "-s", str(HERE / "load.lua")]
         arguments = [kind, str(first), str(count), *([str(ids)] if ids else [])]
+        if kind == "create" and self.create:
+            arguments = ["document", str(first), str(count), *astuple(self.create)]
         cpu, started = self.cpu_ns(), time.perf_counter()
         command = ["wrk", *options, f"http://127.0.0.1:{self.port}", "--", *arguments]
         report = subprocess.run(command, check=True, capture_output=True, text=True).stdout
@@ -87,16 +111,19 @@ class Server:
 
 
 @contextmanager
-def serving(command: list[str], untouched: bool = False) -> Iterator[Server]:
+def serving(
+    command: list[str], untouched: bool = False, create: Create | None = None, limit_s: float = 120
+) -> Iterator[Server]:
     """Runs a server, with PORT replaced, and times it up to its first answered create, or its open port."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    headers = {**KEY, "Content-Type": "application/json", "Idempotency-Key": "00000000-0000-4000-9000-000000000000"}
+    first = create or FIRST
+    headers = {**KEY, "Content-Type": first.content_type, "Idempotency-Key": "00000000-0000-4000-9000-000000000000"}
     # The child inherits the core, which spares the measurement a wrapper process.
     os.sched_setaffinity(0, {SERVER_CORE})
     started = time.perf_counter()
     arguments = [str(port) if part == "PORT" else part for part in command]
-    server = Server(subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), port)
+    server = Server(subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), port, create)
     os.sched_setaffinity(0, {CLIENT_CORE})
     try:
         while not server.ready_ms:
@@ -104,11 +131,13 @@ def serving(command: list[str], untouched: bool = False) -> Iterator[Server]:
                 if untouched:
                     socket.create_connection(("127.0.0.1", port)).close()
                 else:
-                    server.call("POST", "/v1/customers", '{"email":"first@example.com"}', headers)
+                    server.call("POST", first.path, first.body.replace("{n}", "9" * 9), headers)
                 server.ready_ms = (time.perf_counter() - started) * 1000
             except ConnectionError:
-                if server.process.poll() is not None or time.perf_counter() - started > 120:
-                    raise
+                if server.process.poll() is not None:
+                    raise NotStarted(f"ended with status {server.process.returncode}") from None
+                if time.perf_counter() - started > limit_s:
+                    raise NotStarted(f"not started after {limit_s:g} s") from None
                 time.sleep(0.0001 if time.perf_counter() - started < 0.1 else 0.01)
         yield server
     finally:

@@ -1,7 +1,8 @@
 -- The requests that wrk sends. Arguments: a kind, a first number, a count (0 to run for the whole
--- duration), and for some kinds a file of ids.
+-- duration), and for some kinds a file of ids. The kind `document` takes a path, a content type and a
+-- body in place of the file.
 
-local kind, n, last
+local kind, n, last, head, body
 local ids = {}
 
 local GATE = " HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer sk_test_bench\r\n"
@@ -21,6 +22,7 @@ local function any_id() return ids[math.random(#ids)] end
 -- For replay, filter and the two lists, the first number is how many records there are to choose from.
 local kinds = {
   create = function() return CREATE:format(n, n, n) end,
+  document = function() return head .. ("%012d\r\n\r\n"):format(n) .. body:gsub("{n}", ("%09d"):format(n)) end,
   replay = function(stored) local old = math.random(stored) return CREATE:format(old, old, old) end,
   get = function() return "GET /v1/customers/" .. any_id() .. GATE .. "\r\n" end,
   page = function() return "GET /v1/customers?starting_after=" .. any_id() .. GATE .. "\r\n" end,
@@ -39,7 +41,11 @@ function init(args)
   kind, first = kinds[args[1]], tonumber(args[2])
   -- wrk asks for one request, to check it, before it sends any.
   n, last = first - 2, args[3] ~= "0" and first + tonumber(args[3])
-  if args[4] then
+  if args[1] == "document" then
+    body = args[6]
+    head = "POST " .. args[4] .. GATE .. "Content-Type: " .. args[5] .. "\r\nContent-Length: "
+      .. #body:gsub("{n}", "000000000") .. "\r\nIdempotency-Key: 00000000-0000-4000-8000-"
+  elseif args[4] then
     for id in io.lines(args[4]) do ids[#ids + 1] = id end
   end
 end

@@ -1,23 +1,27 @@
 """The benchmark. It prints the tables of docs/performance.md; name sections to run only those."""
 
+import argparse
 import json
 import random
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from statistics import median
 
-from harness import HERE, ROUNDS, Load, Server, calm_rounds, serving
+from harness import HERE, ROUNDS, Create, Load, NotStarted, Server, calm_rounds, serving
 from peaks import bodies, snapshots
 
 RELEASE = HERE.parent / "target" / "release"
 FLOOR = [str(RELEASE / "examples" / "floor"), "PORT"]
 LOGGING = [str(RELEASE / "paydouble"), "--port", "PORT", "--max-memory", "8GiB"]
 QUIET = [*LOGGING, "--quiet"]
+PRISM = ["node", "--require", str(HERE / "offline.cjs"), str(HERE / "node_modules" / ".bin" / "prism"), "mock"]
+PRISM += ["-h", "127.0.0.1", "-p", "PORT", "--multiprocess=false"]
+PRISM_LIMIT_S = 45
 MIB = 1 << 20
 
 
@@ -66,15 +70,13 @@ def rivals(scratch: Path) -> list[tuple[str, list[str], int]]:
     (scratch / "mappings").mkdir(exist_ok=True)
     stub = {"request": {"method": "POST", "url": "/v1/customers"}, "response": {"status": 201, "body": " " * 400}}
     (scratch / "mappings" / "create.json").write_text(json.dumps(stub))
-    modules = HERE / "node_modules"
-    jar = next((modules / "wiremock" / "build").glob("*.jar"))
+    jar = next((HERE / "node_modules" / "wiremock" / "build").glob("*.jar"))
     wiremock = ["java", "-jar", str(jar), "--port", "PORT", "--bind-address", "127.0.0.1", "--root-dir", str(scratch)]
-    prism = ["node", str(modules / ".bin" / "prism"), "mock", "-h", "127.0.0.1", "-p", "PORT", "--multiprocess=false"]
     wiremock += ["--no-request-journal", "--disable-request-logging"]
     return [
         ("WireMock, 45 s warm-up", wiremock, 45),
         ("WireMock, 180 s warm-up", wiremock, 180),
-        ("Prism, validating", [*prism, str(scratch / "0gate.json")], 10),
+        ("Prism, validating", [*PRISM, str(scratch / "0gate.json")], 10),
     ]
 
 
@@ -95,22 +97,30 @@ def start_ups(commands: list[list[str]], times: int) -> list[list[str]]:
 
 
 def field(scratch: Path) -> None:
-    """Each round loads every server in turn, so that drift falls on all alike."""
     entrants = [("bare hyper (the floor)", FLOOR, 1), ("paydouble", QUIET, 1), *rivals(scratch)]
     commands = [command for _, command, _ in entrants]
     starts = start_ups(commands[:2], 51) + start_ups(commands[2:], 3)
+    table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU each", "paydouble ÷ this")
+    stolen = contest(entrants, starts)
+    print(f"\nStolen CPU time: {stolen:.0%} at most.")
+
+
+def contest(entrants: list[tuple[str, list[str], int]], starts: list[list[str]], create: Create | None = None) -> float:
+    """Prints a row for each server, of which paydouble is the second, and returns the share of stolen time.
+
+    Each round loads every server in turn, so that drift falls on all alike.
+    """
     with ExitStack() as running:
         servers = []
         for _, command, warm_up in entrants:
-            servers.append(running.enter_context(serving(command)))
+            servers.append(running.enter_context(serving(command, create=create)))
             servers[-1].turn(1, seconds=warm_up)
         columns, stolen = calm_rounds(lambda first: [server.turn(first) for server in servers])
-    table("Server", "First answer", "Idle memory", "After one create", "Creates/s", "CPU each", "paydouble ÷ this")
     for (name, _, _), start, loads in zip(entrants, starts, columns, strict=True):
         load = middle(loads)
         lead = "" if name == "paydouble" else ratio(columns[1], loads, ".2f")
         row(name, *start, f"{load.per_second:,.0f}", f"{load.cpu_us:.1f} µs", lead)
-    print(f"\nStolen CPU time: {stolen:.0%} at most.")
+    return stolen
 
 
 def workloads(scratch: Path) -> None:
@@ -243,6 +253,42 @@ def peaks(_: Path) -> None:
         row(name, f"{size / MIB:,.0f} MiB", f"{added / MIB:,.0f} MiB", f"{wait * 1000:,.0f} ms")
 
 
+def documents(given: list[list[str]], _: Path) -> None:
+    """paydouble and Prism on each of the user's OpenAPI documents, with the same creates for them and the floor."""
+    if not given:
+        print("\nSkipped `documents`, which needs --document FILE PATH TYPE BODY.")
+    for file, *create in given:
+        document(Path(file).absolute(), Create(*create))
+
+
+def document(file: Path, create: Create) -> None:
+    ours = [*QUIET, "--spec", f"api={file}", "--provider", "api"]
+    entrants = [("bare hyper (the floor)", FLOOR, 1), ("paydouble", ours, 1)]
+    starts = [first_answers(command, create, ROUNDS) for _, command, _ in entrants]
+    prism, absent = [*PRISM, str(file)], None
+    try:
+        starts.append(first_answers(prism, create, 3, PRISM_LIMIT_S))
+        entrants.append(("Prism, validating", prism, 10))
+    except NotStarted as why:
+        absent = str(why)
+    headings = ["First answer", "Memory then", "Peak until then", "Creates/s", "CPU each", "paydouble ÷ this"]
+    table(f"{file.name}, POST {create.path}", *headings)
+    stolen = contest(entrants, starts, create)
+    if absent:
+        row("Prism, validating", absent, *[""] * (len(headings) - 1))
+    print(f"\nStolen CPU time: {stolen:.0%} at most.")
+
+
+def first_answers(command: list[str], create: Create, times: int, limit_s: float = 120) -> list[str]:
+    """The medians of the time to the first answered create, the memory then, and its peak until then."""
+    starts = []
+    for _ in range(times):
+        with serving(command, create=create, limit_s=limit_s) as server:
+            starts.append((server.ready_ms, server.memory(), server.peak()))
+    ready, *sizes = (median(figure) for figure in zip(*starts, strict=True))
+    return [f"{ready:,.1f} ms", *(f"{size / MIB:.1f} MiB" for size in sizes)]
+
+
 def parts(_: Path) -> None:
     manifest, target = HERE / "parts" / "Cargo.toml", RELEASE.parent / "parts"
     options = ["--quiet", "--release", "--locked", "--manifest-path", str(manifest), "--target-dir", str(target)]
@@ -250,14 +296,29 @@ def parts(_: Path) -> None:
 
 
 def main() -> None:
-    sections: list[Callable[[Path], None]] = [field, workloads, scale, charges, stubs, loading, memory, peaks, parts]
-    names = [section.__name__ for section in sections]
-    if set(sys.argv[1:]) - set(names):
-        sys.exit(f"the sections are {', '.join(names)}")
+    parser = argparse.ArgumentParser("bench/run", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION")
+    parser.add_argument(
+        "--document",
+        action="append",
+        nargs=4,
+        default=[],
+        metavar=("FILE", "PATH", "TYPE", "BODY"),
+        help="for `documents`: an OpenAPI document with a bearer key and no base path, and the path, content type and"
+        " body of a create in it. {n} in the body becomes a new number in each request (repeatable)",
+    )
+    options = parser.parse_args()
+    plain: list[Callable[[Path], None]] = [field, workloads, scale, charges, stubs, loading, memory, peaks, parts]
+    sections = {section.__name__: section for section in plain} | {"documents": partial(documents, options.document)}
+    if set(options.sections) - set(sections):
+        parser.error(f"the sections are {', '.join(sections)}")
+    for file, *_ in options.document:
+        if not Path(file).is_file():
+            parser.error(f"{file} is not a file")
     models = [line for line in Path("/proc/cpuinfo").read_text().splitlines() if line.startswith("model name")]
     print(*models[:1])
-    for section in sections:
-        if section.__name__ in (sys.argv[1:] or names):
+    for name, section in sections.items():
+        if name in (options.sections or sections):
             with tempfile.TemporaryDirectory() as scratch:
                 section(Path(scratch))
 
