@@ -71,12 +71,13 @@ fn banner(server: &Server, authority: Option<&Path>) -> String {
     let (url, site) = (&server.url, server.site());
     let (engine, providers) = (site.engine(), site.engine().providers());
     let mut text = format!("paydouble listening on {url}\n\n");
+    let width = providers.iter().map(|provider| provider.title.len()).fold(10, usize::max);
     for provider in providers.iter() {
-        text += &format!("  {:<10} {url}/{}\n", provider.title, provider.name);
+        text += &format!("  {:<width$} {url}/{}\n", provider.title, provider.name);
     }
-    text += &format!("  {:<10} {url}/_sandbox/\n", "Console");
+    text += &format!("  {:<width$} {url}/_sandbox/\n", "Console");
     if let Some(public) = &engine.config().public_url {
-        text += &format!("  {:<10} {public}\n", "Public URL");
+        text += &format!("  {:<width$} {public}\n", "Public URL");
     }
 
     let accounts = engine.accounts();

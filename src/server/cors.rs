@@ -1,5 +1,6 @@
 //! Lets pages on this machine, and those of `--allow-origin`, call the provider routes. Every call to an account
-//! needs a credential header, and so a preflight: refusing that keeps all other pages out.
+//! needs a credential header, and so a preflight: refusing that keeps all other pages out. Where a document asks for
+//! no such header, another page can send a request, though it cannot read the answer.
 
 use bytes::Bytes;
 use hyper::header::{

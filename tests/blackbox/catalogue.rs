@@ -3,7 +3,7 @@ use std::collections::{BTreeSet, HashMap};
 use crate::support::*;
 
 /// Sends a branch's steps, and returns the last reply. Every earlier one must succeed.
-fn provoke(sandbox: &Sandbox, branch: &Value) -> Reply {
+pub fn provoke(sandbox: &Sandbox, branch: &Value) -> Reply {
     let mut saved: HashMap<String, String> = HashMap::new();
     let mut last: Option<Reply> = None;
     for step in branch["steps"].as_array().unwrap() {

@@ -23,15 +23,27 @@ fn examples(page: &str) -> Vec<(String, Vec<&str>)> {
 }
 
 fn run_page(page: &str) {
+    run_page_on(page, start());
+}
+
+fn run_page_on(page: &str, sandbox: Sandbox) {
     if Command::new("curl").arg("--version").output().is_err() {
         assert!(std::env::var_os("CI").is_none(), "CI must have curl");
         return eprintln!("skipped: the docs' examples need curl");
     }
-    let (sandbox, examples) = (start(), examples(page));
+    let examples = examples(page);
     assert!(examples.len() > 3);
     let script: String = examples.iter().map(|(command, _)| format!("{command}\necho '{MARK}'\n")).collect();
     let script = format!("exec 2>&1\n{}", script.replace("localhost:4000", &sandbox.address().to_string()));
-    let (_, printed, _) = output(Command::new("sh").args(["-c", &script]).env("no_proxy", "*"));
+    let binaries = std::path::Path::new(env!("CARGO_BIN_EXE_paydouble")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let (_, printed, _) = output(
+        Command::new("sh")
+            .args(["-c", &script])
+            .env("no_proxy", "*")
+            .env("PATH", path)
+            .current_dir(env!("CARGO_MANIFEST_DIR")),
+    );
     assert_eq!(printed.matches(MARK).count(), examples.len(), "{printed}");
     for ((command, shown), printed) in examples.iter().zip(printed.split(MARK)) {
         shown.iter().flat_map(|line| line.split('…')).fold(printed, |rest, part| {
@@ -58,6 +70,17 @@ fn the_page_on_stubs_does_what_it_shows() {
 #[test]
 fn the_page_on_omises_payments_does_what_it_shows() {
     run_page(include_str!("../../docs/omise-payments.md"));
+}
+
+#[test]
+fn the_pages_on_documents_do_what_they_show() {
+    let example = |name| format!("{}/examples/openapi/{name}", env!("CARGO_MANIFEST_DIR"));
+    let builder = || Sandbox::builder().spec(example("acme.yaml"));
+    run_page_on(include_str!("../../docs/openapi.md"), builder().start().unwrap());
+    let (page, corrections) =
+        (include_str!("../../docs/openapi-corrections.md"), example("corrections.yaml"));
+    assert!(page.contains(&std::fs::read_to_string(&corrections).unwrap()));
+    run_page_on(page, builder().fixtures(corrections).start().unwrap());
 }
 
 #[test]

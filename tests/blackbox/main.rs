@@ -11,6 +11,7 @@ mod clock;
 mod control;
 mod daya;
 mod docs;
+mod documents;
 mod exact_json;
 mod faults;
 mod fixture_files;

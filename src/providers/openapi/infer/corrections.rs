@@ -34,7 +34,7 @@ impl Model {
             violations.extend(flaw);
             self.idempotency_header = Some(name.to_owned());
         }
-        self.correct_errors(&corrections["error"]);
+        violations.extend(self.correct_errors(&corrections["error"]).err());
         for (id, correction) in corrections["operations"].members() {
             violations.extend(self.correct_operation(id, correction, routes).err());
         }
@@ -44,13 +44,19 @@ impl Model {
         if violations.is_empty() { Ok(()) } else { Err(violations) }
     }
 
-    fn correct_errors(&mut self, correction: &Json) {
+    fn correct_errors(&mut self, correction: &Json) -> Result<(), Violation> {
         let errors = &mut self.errors;
         for (case, codes) in correction["codes"].members() {
             let codes = codes.as_items().iter().chain([codes]).filter_map(Json::as_plain).map(str::to_owned);
-            let Ok(status) = case.parse::<u16>() else {
+            if case == "key_reused" {
                 errors.key_reused.code = codes.into_iter().next().unwrap_or_default();
                 continue;
+            }
+            let Ok(status @ 400..600) = case.parse::<u16>() else {
+                return Err(Violation::new(
+                    "/error/codes",
+                    "must have only statuses from 400 to 599, and key_reused",
+                ));
             };
             let like = errors.for_status(status).clone();
             errors.rows.splice(..0, codes.map(|code| ErrorRow { status, code, ..like.clone() }));
@@ -60,6 +66,7 @@ impl Model {
             errors.rows.iter_mut().chain([&mut errors.key_reused]).for_each(|row| row.body = body.clone());
             errors.is_declared = true;
         }
+        Ok(())
     }
 
     fn correct_operation(&mut self, id: &str, correction: &Json, routes: &Routes) -> Result<(), Violation> {

@@ -55,9 +55,6 @@ impl Envelope {
 
     /// Of a reply that is a list of records, if it is one.
     pub fn of_list(shapes: &Shapes, reply: ShapeId, wanted: Wanted<'_>) -> Option<Envelope> {
-        if wanted.shape.is_some_and(|record| are_one_record(shapes, reply, record)) {
-            return None;
-        }
         let mut arrays = Vec::new();
         find_arrays(shapes, reply, &mut Vec::new(), &mut arrays);
         let rated = arrays.into_iter().filter_map(|(outer, items)| {
@@ -65,11 +62,18 @@ impl Envelope {
             let name = outer.last().map_or("list", |name| name);
             let is_its_own = wanted.shape.is_some_and(|shape| are_one_record(shapes, record, shape));
             let is_named = are_akin(name, wanted.name) || is_among(name, HOLDERS);
-            let is_alone = is_envelope(shapes, reply, outer.first().map_or("", |name| name));
+            // Each object on the way to the array, with the field that leads on.
+            let way = outer.iter().scan(reply, |shape, name| {
+                Some((std::mem::replace(shape, shapes.field(*shape, name)?.shape), &**name))
+            });
+            let is_alone = way.clone().all(|(shape, name)| is_envelope(shapes, shape, name));
+            let is_in_a_record = way.clone().any(|(shape, _)| {
+                has_own_id(shapes, shape, wanted.name)
+                    || wanted.shape.is_some_and(|record| are_one_record(shapes, shape, record))
+            });
             let may_be_records = shapes.is_object(items) || is_named && shapes[items].kind == Kind::Any;
             let rating = (is_its_own, is_named);
-            let is_a_list = may_be_records
-                && (is_alone || (is_its_own || is_named) && !has_own_id(shapes, reply, wanted.name));
+            let is_a_list = may_be_records && (is_alone || (is_its_own || is_named) && !is_in_a_record);
             is_a_list.then_some((rating, Envelope { outer, is_list: true, inner, record }))
         });
         rated.min_by_key(|(rating, _)| std::cmp::Reverse(*rating)).map(|(_, envelope)| envelope)
@@ -100,6 +104,12 @@ pub fn are_one_record(shapes: &Shapes, one: ShapeId, other: ShapeId) -> bool {
         (Some(one), Some(other)) => one == other,
         _ => has_same_fields(),
     }
+}
+
+/// Whether most of the fields of `one` are fields of `other` too.
+pub fn resembles(shapes: &Shapes, one: ShapeId, other: ShapeId) -> bool {
+    let shared = shapes.fields(one).filter(|(name, _)| shapes.field(other, name).is_some());
+    are_one_record(shapes, one, other) || shared.count() * 3 > shapes.fields(one).count() * 2
 }
 
 /// The field of an envelope that holds the record. A record itself has none.

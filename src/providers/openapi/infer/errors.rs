@@ -35,7 +35,7 @@ const CASES: [Case; 11] = [
 /// The fields that may hold the code, most likely first.
 const CODES: &str = "apierrorcode errorcode code errorname name errortype issue error type";
 const MESSAGES: &str =
-    "message errormessage errordescription description detail details title reason msg usermessage";
+    "message errormessage errordescription description detail details title summary reason msg usermessage";
 
 pub struct ErrorBodies {
     /// The first row of a status is its default.
@@ -156,10 +156,13 @@ impl Writer<'_> {
             Kind::Object => {
                 let has_message = shape.fields.keys().any(|name| is_among(name, MESSAGES));
                 let holds_code = |wanted| {
-                    let is_it = |(name, field): &(&Box<str>, &Field)| {
-                        is_among(name, wanted) && shapes[field.shape].kind == Kind::String
-                    };
-                    shape.fields.iter().find(is_it).filter(|_| wanted != "error" || has_message)
+                    shape
+                        .fields
+                        .iter()
+                        .find(|(name, field)| {
+                            is_among(name, wanted) && shapes[field.shape].kind == Kind::String
+                        })
+                        .filter(|_| wanted != "error" || has_message)
                 };
                 let code = CODES
                     .split(' ')
@@ -207,6 +210,15 @@ impl Writer<'_> {
                 _ if is_among(name, MESSAGES) || field.meaning == Meaning::Errors => "{{message}}".into(),
                 _ if is_among(name, "requestid debugid traceid correlationid") => "{{request_id}}".into(),
                 _ if is_among(name, "param parameter field path") && !field.is_required => "{{param}}".into(),
+                _ if is_status
+                    && shape
+                        .example
+                        .as_deref()
+                        .and_then(Json::as_plain)
+                        .is_some_and(|one| one.parse::<u16>().is_ok()) =>
+                {
+                    self.case.0.to_string().into()
+                }
                 _ if is_status => "error".into(),
                 _ => self.required(name, field)?,
             },

@@ -77,6 +77,22 @@ pub fn in_request(endpoint: &Endpoint, paging: &Paging, resource: &Resource, sha
         let is_text = shapes.is_scalar(shape) && is_among(&param, "search q query searchterm keyword term");
         let (subject, test) = meaning_of(&param, resource)
             .unwrap_or((if is_text { Subject::Text } else { Subject::Unknown }, Test::Is));
+        // If it must be sent and no request can give the field a value, no record could ever be listed.
+        let is_required = endpoint.params.iter().any(|one| one.is_required && one.name == param);
+        let is_out_of_reach = |field: &str| {
+            resource.can_be_made && !resource.inputs.iter().any(|input| squash(field).starts_with(input))
+        };
+        let subject = match subject {
+            Subject::Field(field)
+                if is_required
+                    && test == Test::Is
+                    && field != resource.id.field
+                    && is_out_of_reach(&field) =>
+            {
+                Subject::Unknown
+            }
+            subject => subject,
+        };
         Filter { param, is_in_path: false, subject, test }
     };
     inputs.map(filter).collect()

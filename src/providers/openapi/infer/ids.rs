@@ -4,11 +4,11 @@ use crate::providers::openapi::names::{are_akin, is_among, singular, squash, wor
 use crate::providers::openapi::shape::{ShapeId, Shapes};
 
 /// What an id may be called, besides `id`, most likely first.
-const ID_NAMES: [&str; 8] = ["id", "uuid", "guid", "token", "sid", "code", "key", "reference"];
+const ID_NAMES: [&str; 9] = ["id", "uuid", "guid", "gid", "token", "sid", "code", "key", "reference"];
 
 /// Whether an object has an id, and so is no mere envelope. `name` is what its collection is called.
 pub fn has_own_id(shapes: &Shapes, record: ShapeId, name: &str) -> bool {
-    let is_id = |field: &str| is_among(field, "id uuid guid token sid") || is_named_id(field, name, "id");
+    let is_id = |field: &str| is_among(field, "id uuid guid gid token sid") || is_named_id(field, name, "id");
     shapes.fields(record).any(|(field, its)| is_id(field) && shapes.is_scalar(its.shape))
 }
 
@@ -47,6 +47,10 @@ pub fn id_field<'s>(
             };
         match rest.as_str() {
             "" => None,
+            // An `account_note_id` is no `account_id`, though.
+            _ if last == "id" && !rest.starts_with("external") && called("id").is_some() => {
+                called(&squash(param)).or(called("id"))
+            }
             _ => called(&squash(param))
                 .or_else(|| of_kind(&rest))
                 .or_else(|| of_kind(&last))
@@ -57,5 +61,16 @@ pub fn id_field<'s>(
     let leading = || {
         fields().next().filter(|first| words(first).len() == 2 && first.ends_with("_id") && param.is_some())
     };
-    param.and_then(by_param).or_else(|| ID_NAMES.into_iter().find_map(of_kind)).or_else(leading)
+    let after_its_shape = || {
+        let shape = shapes[record].name.as_deref()?;
+        fields().find(|field| is_named_id(field, shape, "id"))
+    };
+    let numbered = || fields().find(|field| is_named_id(field, collection, "number"));
+    let its_name =
+        || called("name").filter(|_| param.is_some_and(|param| singular(param) == singular(collection)));
+    (param.and_then(by_param).or_else(|| ID_NAMES.into_iter().find_map(of_kind)))
+        .or_else(after_its_shape)
+        .or_else(numbered)
+        .or_else(leading)
+        .or_else(its_name)
 }

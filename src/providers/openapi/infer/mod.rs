@@ -89,10 +89,9 @@ impl Model {
         }
         for (endpoint, plan) in self.api.endpoints.iter().zip(&mut self.plans) {
             plan.settle(endpoint, &self.api.shapes, &self.resources, self.idempotency_header.as_deref());
-            if let Some(resource) =
-                plan.resource.map(|index| &mut self.resources[index]).filter(|one| one.is_nested)
-            {
-                resource.link = resource.link.take().or_else(|| plan.parents.last()?.link.clone());
+            if let Some(resource) = plan.resource.map(|index| &mut self.resources[index]) {
+                let parent = plan.parents.last().filter(|parent| resource.is_nested || parent.is_assumed);
+                resource.link = resource.link.take().or_else(|| parent?.link.clone());
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use hyper::Method;
 
-use super::envelope::{Envelope, Wanted, are_one_record};
+use super::envelope::{Envelope, Wanted, are_one_record, resembles};
 use super::filters::{self, Filter};
 use super::idempotency;
 use super::ids::has_own_id;
@@ -62,6 +62,8 @@ pub struct Parent {
     pub resource: Option<usize>,
     /// The field of the operation's own record that holds the parent's id.
     pub link: Option<Box<str>>,
+    /// Whether no operation makes such a parent, so that any id is taken for one.
+    pub is_assumed: bool,
 }
 
 /// One operation, while its role is being worked out.
@@ -79,7 +81,13 @@ pub fn for_all(api: &Api, routes: &Routes, resources: &Resources) -> Vec<Plan> {
         let parent = |(at, param): (usize, &str)| {
             let collection = route.first(at);
             let word = collection.id_param().unwrap_or(collection.last_word()).to_owned();
-            Parent { param: param.to_owned(), word, resource: resources.at(&collection), link: None }
+            Parent {
+                param: param.to_owned(),
+                word,
+                resource: resources.at(&collection),
+                link: None,
+                is_assumed: false,
+            }
         };
         let mut plan = Plan { parents: route.params().map(parent).collect(), ..Plan::default() };
         let (role, resource) = match case.in_its_collection().or_else(|| case.beside_a_collection()) {
@@ -108,13 +116,17 @@ impl Case<'_> {
                 let is_the_way_in = !has_create
                     && (self.endpoint.method == Method::PUT && resource.is_nested
                         || self.endpoint.speaks_of(&["set", "put", "upload", "add"]));
-                if resource.is_single || makes_something(self.endpoint) || is_the_way_in {
+                if resource.is_single
+                    || is_the_way_in
+                    || makes_something(self.endpoint) && (!has_create || self.endpoint.method == Method::PUT)
+                {
                     Role::Upsert
                 } else {
                     Role::Update
                 }
             }
             (&Method::POST, false) => Role::Create,
+            (&Method::PUT, false) if makes_something(self.endpoint) => Role::Create,
             (&Method::GET, false)
                 if self.list_of(resource).is_some() || self.endpoint.success.shape == ANYTHING =>
             {
@@ -138,9 +150,10 @@ impl Case<'_> {
             let listed =
                 Envelope::of_list(self.shapes, endpoint.success.shape, Wanted { name: word, shape: None });
             let by_shape = || {
-                resources
+                let of_that_shape = resources
                     .shaped(self.shapes, listed.as_ref()?.record)
-                    .find(|index| !resources.all[*index].is_nested)
+                    .filter(|index| !resources.all[*index].is_nested);
+                of_that_shape.min_by_key(|index| (Some(*index) != above, !resources.all[*index].has_retrieve))
             };
             let is_its_list = |index: &usize| self.list_of(&resources.all[*index]).is_some();
             return by_shape().or(above).filter(is_its_list).map(|index| (Role::List, index));
@@ -159,7 +172,7 @@ impl Case<'_> {
                 None if is_post && makes_one => Some((Role::Create, index)),
                 _ if endpoint.method == Method::GET
                     && self.takes_a_field_of(resource)
-                    && self.resembles(resource) =>
+                    && resembles(self.shapes, self.returned(resource), resource.shape) =>
                 {
                     Some((Role::Find, index))
                 }
@@ -198,13 +211,6 @@ impl Case<'_> {
 
     fn returns(&self, resource: &Resource) -> bool {
         are_one_record(self.shapes, self.returned(resource), resource.shape)
-    }
-
-    /// Whether what it returns has most of its fields in common with a resource's records.
-    fn resembles(&self, resource: &Resource) -> bool {
-        let fields = self.shapes.fields(self.returned(resource));
-        let shared = fields.clone().filter(|(name, _)| self.shapes.field(resource.shape, name).is_some());
-        self.returns(resource) || shared.count() * 4 > fields.count() * 3
     }
 
     /// Whether it must be given the value of one of a record's fields.
@@ -273,6 +279,9 @@ impl Plan {
                 || self.filters.iter().any(|filter| filter.param == parent.param)
         };
         self.parents.retain(|parent| !is_own(parent));
+        for parent in &mut self.parents {
+            parent.is_assumed = parent.resource.is_none_or(|index| !resources[index].can_be_made);
+        }
         if let Some(reply) = self
             .reply
             .as_ref()

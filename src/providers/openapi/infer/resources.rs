@@ -1,9 +1,9 @@
 //! The kinds of record that an API keeps, and the collections that each is found at.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use hyper::Method;
 
-use super::envelope::{Envelope, Wanted, are_one_record};
+use super::envelope::{Envelope, Wanted, are_one_record, resembles};
 use super::ids::{has_own_id, id_field};
 use super::plans::{Plan, Role};
 use super::routes::{Collection, Route, Routes};
@@ -35,10 +35,13 @@ pub struct Resource {
     pub is_single: bool,
     /// Whether it is found only under a parent. Two parents may then each have one of the same id.
     pub is_nested: bool,
-    /// The field that holds its parent's id, if it is nested.
+    /// The field that holds its parent's id, if it is nested or its parent is [assumed](super::Parent::is_assumed).
     pub link: Option<Box<str>>,
+    pub has_retrieve: bool,
     /// Whether some operation makes one.
     pub can_be_made: bool,
+    /// The names, squashed, near the top of any request that makes one.
+    pub inputs: HashSet<String>,
     /// The path of one record, and the parameter in it that is the id.
     pub address: Option<(String, String)>,
     pub rules: Rules,
@@ -98,7 +101,7 @@ pub fn find(api: &Api, routes: &Routes) -> Resources {
         .collect();
     for (key, collection) in routes.collections.iter().filter(|(key, _)| !built_in.contains(key)) {
         let evidence = Evidence::gather(api, routes, collection);
-        let index = found.holder_of(&evidence, api, routes).or_else(|| found.add(&evidence, api));
+        let index = found.holder_of(&evidence, api, routes).or_else(|| found.add(&evidence, api, routes));
         found.at.extend(index.map(|index| (key.clone(), index)));
     }
     found
@@ -126,7 +129,9 @@ impl Resources {
             |index: &usize| singular(&self.all[*index].word) == singular(word) && !self.all[*index].is_single;
         let is_like = |index: &usize| {
             let its = self.all[*index].shape;
-            shapes[record].name.is_none() || shapes[its].name.is_none() || are_one_record(shapes, its, record)
+            [record, its].iter().any(|shape| shapes.fields(*shape).next().is_none())
+                || resembles(shapes, record, its)
+                || resembles(shapes, its, record)
         };
         let namesakes = || (0..self.all.len()).filter(is_namesake);
         // `/customers` may list what `/customer` makes.
@@ -162,19 +167,27 @@ impl Resources {
         .then_some(index)
     }
 
-    fn add(&mut self, evidence: &Evidence<'_>, api: &Api) -> Option<usize> {
+    fn add(&mut self, evidence: &Evidence<'_>, api: &Api, routes: &Routes) -> Option<usize> {
         let Evidence { collection, word, record, create, has_list, has_retrieve, item } = *evidence;
         let (shapes, route) = (&api.shapes, &collection.route);
         let id = id_field(shapes, record, word, item.map(|(_, param)| param));
         let is_written = collection.item.iter().any(|(method, _)| !method.is_safe());
         let is_a_lookup = self.at(&route.up()).is_some() && !has_list && !is_written;
         let is_single = evidence.is_single(api);
+        let is_made_elsewhere = || {
+            routes
+                .collections
+                .values()
+                .any(|one| one.route.last_word() == word && one.at(Method::POST).is_some())
+        };
         let keeps_records = match create {
-            _ if is_among(word, LIST_WORDS) => false,
+            _ if is_among(word, LIST_WORDS) && !(create.is_some() && has_retrieve) => false,
             Some(_) => has_list || item.is_some(),
             None if is_written => has_retrieve || has_list && id.is_some(),
             None => {
-                has_retrieve && !is_a_lookup && (has_list && id.is_some() || has_own_id(shapes, record, word))
+                has_retrieve
+                    && !is_a_lookup
+                    && (has_list && id.is_some() || has_own_id(shapes, record, word) || is_made_elsewhere())
             }
         };
         if !keeps_records && !is_single {
@@ -195,6 +208,7 @@ impl Resources {
                 prefix: None,
             },
             is_single,
+            has_retrieve,
             is_nested: route.params().next().is_some(),
             ..Resource::default()
         });
@@ -270,7 +284,13 @@ impl<'a> Evidence<'a> {
                 && !read.params_in(Location::Query).any(|param| param.is_required)
         };
         let writes = |(method, index): &(Method, usize)| {
-            !method.is_safe() && api.shapes.is_object(api.endpoints[*index].body.shape())
+            let body = api.endpoints[*index].body.shape();
+            let sent =
+                Envelope::of_record(&api.shapes, body, Wanted { name: self.word, shape: Some(self.record) })
+                    .record;
+            let is_shown =
+                |(name, _): (&str, Field)| api.shapes.field_like(self.record, &squash(name)).is_some();
+            !method.is_safe() && api.shapes.fields(sent).any(is_shown)
         };
         item.is_empty()
             && !self.has_list
@@ -305,7 +325,15 @@ impl Resource {
         for (name, field) in [self.shape].into_iter().chain(shown).flat_map(|shape| shapes.fields(shape)) {
             self.fields.entry(name.into()).or_insert(field);
         }
-        self.can_be_made |= matches!(plan.role, Role::Create | Role::Upsert);
+        if matches!(plan.role, Role::Create | Role::Upsert) {
+            self.can_be_made = true;
+            let top = shapes.fields(endpoint.body.shape());
+            let inputs = top
+                .clone()
+                .chain(top.flat_map(|(_, field)| shapes.fields(field.shape)))
+                .map(|(name, _)| name);
+            self.inputs.extend(inputs.chain(plan.parents.iter().map(|parent| &*parent.param)).map(squash));
+        }
         let is_nearer = self.address.as_ref().is_none_or(|(path, _)| endpoint.path.len() < path.len());
         if let Some(param) = plan.id_param.as_ref().filter(|_| plan.role == Role::Retrieve && is_nearer) {
             self.address = Some((endpoint.path.clone(), param.clone()));
@@ -318,7 +346,14 @@ impl Resource {
                 },
             );
         let is_id = |name: &&str| self.fields.get(*name).is_some_and(|field| field.meaning == Meaning::Id);
-        for name in looked_up.chain(Some("id").filter(is_id)).map(Box::from).collect::<Vec<_>>() {
+        // A create's reply may have its own name for the id.
+        let handed_out = shown
+            .filter(|shape| plan.role == Role::Create && shapes.field(*shape, &self.id.field).is_none())
+            .and_then(|shape| id_field(shapes, shape, &self.word, None))
+            .filter(|name| !plan.parents.iter().any(|parent| parent.param == *name));
+        for name in
+            looked_up.chain(handed_out).chain(Some("id").filter(is_id)).map(Box::from).collect::<Vec<_>>()
+        {
             if name != self.id.field && !self.other_ids.contains(&name) && !self.is_single {
                 self.other_ids.push(name);
             }

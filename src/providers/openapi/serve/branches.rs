@@ -184,13 +184,8 @@ impl<'a> Example<'a> {
         let body = self.body.as_ref().filter(|body| body.is_object());
         let with = |name: &str, value: Value| {
             let mut body = body?.clone();
-            *plan
-                .wrapper
-                .iter()
-                .fold(&mut body, |body, wrapper| &mut body[&**wrapper])
-                .as_object_mut()?
-                .entry(name)
-                .or_insert(Value::Null) = value;
+            let record = plan.wrapper.iter().fold(&mut body, |body, wrapper| &mut body[&**wrapper]);
+            (record.is_null() || record.is_object()).then(|| record[name] = value)?;
             Some(self.step(Some(&body)))
         };
         let record = plan

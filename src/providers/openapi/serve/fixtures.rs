@@ -66,18 +66,21 @@ fn load(model: &Model, index: usize, tables: &mut Tables, call: &mut Call<'_>) -
     keeper.now =
         notes.get("created_at").or(created).and_then(|time| Time::from_json(time).ok()).unwrap_or(call.now);
     let link = resource.link.as_deref();
-    let parent = notes["parent"].as_plain().or_else(|| input[link?].as_plain());
+    // A snapshot's record has been through all this, and must open though the document has changed since.
+    let is_saved = notes.flag("saved");
+    let parent = notes["parent"].as_plain().or_else(|| input[link.filter(|_| !is_saved)?].as_plain());
     if parent.is_none() && resource.is_nested {
         violations.push(Violation::new(
             "/sandbox/parent",
             "is required: give the id of the record that this one is under",
         ));
     }
-    // A snapshot's record has been through all this, and must open though the document has changed since.
-    let is_saved = notes.flag("saved");
     if !is_saved {
         violations.extend(check_fields(&keeper, &given));
-        link.zip(parent).into_iter().for_each(|(link, parent)| given.set(link, parent.into()));
+        link.zip(parent)
+            .filter(|(link, _)| input.get(link).is_none())
+            .into_iter()
+            .for_each(|(link, parent)| given.set(link, parent.into()));
     }
     if !violations.is_empty() {
         return Err(FIXTURE.listing(violations));

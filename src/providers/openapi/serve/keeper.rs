@@ -112,7 +112,7 @@ impl<'m> Keeper<'m> {
         }
         Stored {
             key: self.key(parent, id).into(),
-            id: id.into(),
+            own_id: id.into(),
             parent: parent.map(Box::from),
             created_at,
             is_deleted: false,

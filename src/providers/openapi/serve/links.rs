@@ -43,14 +43,16 @@ impl Request<'_> {
                 let in_this_path = Some(self.param(name))
                     .filter(|value| !value.is_empty() && self.plan.id_param.as_deref() != Some(name));
                 let value = if name == id_param {
-                    &record.id
+                    &record.own_id
                 } else {
                     in_this_path.or(record.parent.as_deref()).unwrap_or("-")
                 };
                 encoded_segment(value).into_owned()
             }),
             None if resource.is_single || self.plan.id_param.is_some() => self.own_path(),
-            None if resource.can_be_made => format!("{}/{}", self.own_path(), encoded_segment(&record.id)),
+            None if resource.can_be_made => {
+                format!("{}/{}", self.own_path(), encoded_segment(&record.own_id))
+            }
             None => return None,
         };
         Some(self.base_url() + &path)

@@ -48,8 +48,8 @@ pub fn list(request: &Request<'_>, index: usize, tables: &Tables) -> Handled {
         true => listing().oldest_first(page.offset).take(page.count + 1).collect(),
         false => listing().newest_first(page.offset).take(page.count + 1).collect(),
     };
-    page.following = records.drain(page.count.min(records.len())..).next().map(|record| &*record.id);
-    page.ends = records.first().zip(records.last()).map(|(first, last)| (&*first.id, &*last.id));
+    page.following = records.drain(page.count.min(records.len())..).next().map(|record| &*record.own_id);
+    page.ends = records.first().zip(records.last()).map(|(first, last)| (&*first.own_id, &*last.own_id));
     if records.iter().map(|record| record.fields.get().len()).sum::<usize>() > PAGE_BYTES {
         return Err(request.refuse(
             400,

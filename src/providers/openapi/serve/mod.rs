@@ -141,7 +141,9 @@ fn operations(service: &Arc<Service>) -> impl Iterator<Item = Arc<Operation>> {
         let (serving, admitting) = (service.clone(), service.clone());
         let handler = move |tables: &mut Tables, call: &mut Call<'_>| serving.handle(index, tables, call);
         let takes_files = endpoint.body.kinds.iter().any(|(kind, _)| !input::is_text(kind));
-        let is_open = endpoint.ways_in.iter().any(Vec::is_empty) && plan.role != Role::Token;
+        let is_open = endpoint.ways_in.iter().any(Vec::is_empty)
+            && plan.role != Role::Token
+            && !service.extends_built_in;
         let operation = Operation {
             access: if is_open { Access::Optional } else { Access::Secret },
             body_limit: if takes_files { UPLOAD_BYTES } else { BODY_BYTES },

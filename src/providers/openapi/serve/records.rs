@@ -23,13 +23,14 @@ impl Under<'_> {
         under.as_ref().map(|under| &*under.id)
     }
 
-    /// Whether a record was made under this one, or names it.
+    /// Whether a record was made under this one, or names it. An assumed parent also holds those that have none.
     pub fn holds(&self, record: &Stored) -> bool {
         let names_it = |link: &str| {
             let fields = record.fields.parse();
             [&fields[link], &fields[link]["id"]].iter().any(|value| value.as_plain() == Some(&self.id))
         };
-        record.parent.as_deref() == Some(&self.id) || self.parent.link.as_deref().is_some_and(names_it)
+        let is_its_own = record.parent.as_deref().map_or(self.parent.is_assumed, |parent| parent == self.id);
+        is_its_own || self.parent.link.as_deref().is_some_and(names_it)
     }
 }
 
@@ -42,9 +43,9 @@ pub fn under<'a>(request: &Request<'a>, tables: &Tables) -> Handled<Option<Under
         if let Some(index) = parent.resource {
             let (keeper, table) = (request.keeper(index), tables.of(index));
             match keeper.find(table, Under::id_of(&last), id).map(|slot| &table[slot]) {
-                Some(found) if !found.is_deleted => id = &found.id,
+                Some(found) if !found.is_deleted => id = &found.own_id,
                 None if !keeper.resource.can_be_made => {}
-                _ => return Err(request.not_found(keeper.resource, id)),
+                _ => return Err(request.not_found(keeper.resource, Some(&parent.param))),
             }
         }
         last = Some(Under { parent, id: id.to_owned() });
@@ -59,12 +60,7 @@ fn locate(
     table: &Collection<Stored>,
     under: &Option<Under<'_>>,
 ) -> Option<Slot> {
-    let is_theirs = |under: &Under| under.parent.resource.is_none() && under.parent.link.is_none();
-    let is_in_place = |slot: &Slot| {
-        under.as_ref().is_none_or(|under| {
-            under.holds(&table[*slot]) || is_theirs(under) && table[*slot].parent.is_none()
-        })
-    };
+    let is_in_place = |slot: &Slot| under.as_ref().is_none_or(|under| under.holds(&table[*slot]));
     keeper.find(table, Under::id_of(under), own_id(request)).filter(is_in_place)
 }
 
@@ -82,7 +78,9 @@ pub fn create(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mu
     let mut slots = Vec::new();
     for one in all {
         let given = with_parent(given_fields(request, one, keeper.resource), &under);
-        let record = keeper.make(table, given, Under::id_of(&under), ids);
+        let named =
+            keeper.resource.link.as_deref().and_then(|link| given[link].as_plain()).map(str::to_owned);
+        let record = keeper.make(table, given, Under::id_of(&under).or(named.as_deref()), ids);
         keeper.check(table, &record, None).map_err(|taken| conflict(request, taken))?;
         slots.push(keeper.put(table, record));
     }
@@ -90,7 +88,10 @@ pub fn create(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mu
 
     let made: Vec<&Stored> = slots.into_iter().map(|slot| &tables.of(index)[slot]).collect();
     let success = &request.endpoint.success;
-    if success.status == 201 || success.media_type.is_none() || success.has_header("location") {
+    if success.status == 201 && keeper.resource.address.is_some()
+        || success.media_type.is_none()
+        || success.has_header("location")
+    {
         let address = made.first().and_then(|first| request.address_of(keeper.resource, first));
         address.into_iter().for_each(|url| request.add_header("location", &url));
     }
@@ -118,7 +119,7 @@ pub fn retrieve(request: &Request<'_>, index: usize, tables: &Tables) -> Handled
             let first = keeper.make(table, given, Under::id_of(&under), &mut Ids::new(0, "", 0));
             Ok(request.reply_with(keeper.resource, &[&first]))
         }
-        _ => Err(request.not_found(keeper.resource, own_id(request))),
+        _ => Err(request.not_found(keeper.resource, request.plan.id_param.as_deref())),
     }
 }
 
@@ -136,19 +137,29 @@ pub fn update(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mu
                     .map_err(|broken| request.invalid(broken))?,
                 false => patch::merge_fields(&mut fields, changes(), resource, request.sent.is_form),
             };
-            let is_touched =
-                |name: &&Box<str>| touched.iter().any(|one| *one == ***name) || sent.get(name).is_some();
-            if let Some(name) = resource.rules.immutable.iter().find(is_touched) {
+            let is_touched = |name: &str| touched.iter().any(|one| one == name) || sent.get(name).is_some();
+            if let Some(name) = resource.rules.immutable.iter().find(|name| is_touched(name)) {
                 return Err(request.invalid(vec![Violation::new(child("", name), "cannot be changed")]));
             }
             keeper.remake(old, fields)
         }
         None if request.plan.role == Role::Upsert => {
             let mut given = with_parent(changes(), &under);
-            given.set(&*resource.id.field, own_id(request).into());
+            if let Some(param) = &request.plan.id_param {
+                let (id, shape) = (
+                    Json::from(own_id(request)),
+                    resource.fields.get(&resource.id.field).map(|field| field.shape).unwrap_or_default(),
+                );
+                let broken =
+                    request.shapes.check(&request.shapes.typed(&id, shape), shape, &child("", param), false);
+                if !broken.is_empty() {
+                    return Err(request.invalid(broken));
+                }
+                given.set(&*resource.id.field, id);
+            }
             keeper.make(table, given, Under::id_of(&under), ids)
         }
-        None => return Err(request.not_found(resource, own_id(request))),
+        None => return Err(request.not_found(resource, request.plan.id_param.as_deref())),
     };
     keeper.check(table, &record, slot).map_err(|taken| conflict(request, taken))?;
     let slot = keeper.put(tables.of_mut(index), record);
@@ -159,7 +170,7 @@ pub fn delete(request: &Request<'_>, index: usize, tables: &mut Tables) -> Handl
     let (keeper, under) = (request.keeper(index), under(request, tables)?);
     let table = tables.of(index);
     let slot = locate(request, &keeper, table, &under).filter(|slot| !table[*slot].is_deleted);
-    let slot = slot.ok_or_else(|| request.not_found(keeper.resource, own_id(request)))?;
+    let slot = slot.ok_or_else(|| request.not_found(keeper.resource, request.plan.id_param.as_deref()))?;
     keeper.delete(tables.of_mut(index), slot);
     Ok(request.reply_with(keeper.resource, &[&tables.of(index)[slot]]))
 }

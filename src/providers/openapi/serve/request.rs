@@ -17,7 +17,7 @@ use crate::providers::openapi::shape::{Maker, Shapes};
 use crate::values::json::{self, Json};
 use crate::values::text::{printable, shorten};
 use crate::values::time::Time;
-use crate::values::violation::Violation;
+use crate::values::violation::{Violation, child};
 
 const GENERATED: &str = "Sandbox-Generated";
 const IGNORED: &str = "Sandbox-Ignored";
@@ -124,7 +124,10 @@ impl<'a> Request<'a> {
         self.service.invalid(self.endpoint, violations)
     }
 
-    pub fn not_found(&self, resource: &Resource, id: &str) -> Refusal {
+    /// `param` is the parameter of the path that names the record, if one does.
+    pub fn not_found(&self, resource: &Resource, param: Option<&str>) -> Refusal {
+        let id = self.param(param.unwrap_or_default());
+        let violations = Vec::from_iter(param.map(|name| Violation::new(child("", name), "names no record")));
         let why = format!("there is no record {} among the {}", shorten(id), resource.name);
         let hint = || {
             format!(
@@ -134,6 +137,7 @@ impl<'a> Request<'a> {
         };
         Refusal {
             why: if resource.can_be_made { why.clone() } else { hint() },
+            violations,
             ..self.refuse(404, why.clone())
         }
     }

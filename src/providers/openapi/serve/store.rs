@@ -23,7 +23,7 @@ pub struct Tables {
 pub struct Stored {
     /// What its table finds it by: its id, after its parent's if its resource is nested.
     pub key: Box<str>,
-    pub id: Box<str>,
+    pub own_id: Box<str>,
     /// The id of the record that it was made under.
     pub parent: Option<Box<str>>,
     pub created_at: Time,
@@ -85,7 +85,7 @@ impl Record for Stored {
     }
 
     fn weight(&self) -> usize {
-        let texts = [Some(&self.key), Some(&self.id), self.parent.as_ref()];
+        let texts = [Some(&self.key), Some(&self.own_id), self.parent.as_ref()];
         let uniques = self.uniques.iter().map(|(name, value)| INDEX_WEIGHT + 32 + name.len() + value.len());
         text_weight(texts) + self.fields.get().len() + uniques.sum::<usize>()
     }

@@ -29,7 +29,7 @@ impl<'a> Request<'a> {
             .iter()
             .zip(&fields)
             .map(|(record, fields)| self.view(resource, record, fields, envelope.record));
-        let mut maker = self.maker(records.first().map_or("", |first| &first.id));
+        let mut maker = self.maker(records.first().map_or("", |first| &first.own_id));
         json::render(&self.enveloped(envelope, shown.collect(), &mut |name, field| maker.fill(name, field)))
     }
 
@@ -59,7 +59,7 @@ impl<'a> Request<'a> {
             return fields.borrowed();
         }
         let shapes = self.shapes;
-        let maker = || Maker::new(shapes, &record.id, record.created_at, self.mode);
+        let maker = || Maker::new(shapes, &record.own_id, record.created_at, self.mode);
         if record.is_deleted {
             let mut marked = fields.borrowed();
             let flags = shapes

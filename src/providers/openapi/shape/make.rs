@@ -5,7 +5,7 @@ use crate::contract::Mode;
 use crate::limits::MADE_UP_VALUES;
 use crate::providers::openapi::names::{is_among, squash, words};
 use crate::values::ids::{Ids, Random};
-use crate::values::json::Json;
+use crate::values::json::{Json, Member};
 use crate::values::time::{DAY, Time};
 
 /// A circle of required fields ends here.
@@ -72,6 +72,8 @@ impl<'s> Maker<'s> {
             Meaning::Created | Meaning::Updated | Meaning::Live | Meaning::Test => true,
             Meaning::Version => shape.kind == Kind::Integer,
             Meaning::Good => shape.kind == Kind::Boolean,
+            Meaning::Amount if shape.kind == Kind::Integer && !shape.is_nullable => self.depth <= 1,
+            Meaning::Secret => shape.kind == Kind::String && self.depth <= 1,
             // An address has a `state` too.
             Meaning::Status => !shape.choices.is_empty() && self.depth <= 1 || shape.kind == Kind::Boolean,
             Meaning::Errors | Meaning::Deleted => false,
@@ -127,9 +129,23 @@ impl<'s> Maker<'s> {
                     let value = maker.fill(name, *field).or_else(|| maker.own_id(name, *field))?;
                     Some(((&**name).into(), value))
                 });
-                Json::Object(members.collect())
+                let members = members.collect();
+                Json::Object(maker.enough(members, shape))
             }),
         }
+    }
+
+    /// Makes up optional fields, for as long as an object has fewer members than it must.
+    pub(super) fn enough(&mut self, mut members: Vec<Member<'s>>, shape: &'s Shape) -> Vec<Member<'s>> {
+        for (name, field) in &shape.fields {
+            if members.len() >= *shape.size.0.start() || self.room == 0 {
+                break;
+            }
+            if members.iter().all(|(present, _)| **present != **name) {
+                members.push(((&**name).into(), self.make(field.shape, name, field.meaning)));
+            }
+        }
+        members
     }
 
     /// An object that a provider sends has its id, required or not.
@@ -155,6 +171,13 @@ impl<'s> Maker<'s> {
             (Meaning::Version, Kind::Integer) => 1.into(),
             (Meaning::Id, Kind::Integer) => (1_000_000 + self.roll().below(9_000_000) as i64).into(),
             (Meaning::Id, Kind::String) if shape.default.is_none() => self.id(id, None, &prefix_for(name)),
+            (Meaning::Secret, Kind::String) => format!("secret_{}", self.roll().base36(24)).into(),
+            (Meaning::LastFour, Kind::String) => "4242".into(),
+            (Meaning::Month | Meaning::Year, kind) if shape.example.is_none() => {
+                let number =
+                    if meaning == Meaning::Month { 12 } else { i64::from(self.now.date().year()) + 3 };
+                if kind == Kind::String { number.to_string().into() } else { number.into() }
+            }
             (Meaning::Expires, _) => self.shapes.time(self.now.plus(DAY), id)?,
             _ if meaning.is_a_time() || shape.format.is_a_time() => self.shapes.time(self.now, id)?,
             _ => return None,

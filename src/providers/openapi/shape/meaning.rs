@@ -31,6 +31,11 @@ pub enum Meaning {
     Currency,
     Country,
     Amount,
+    /// One that the provider hands out.
+    Secret,
+    LastFour,
+    Month,
+    Year,
 }
 
 impl Meaning {
@@ -74,7 +79,11 @@ impl Meaning {
             [.., "url" | "uri" | "href"] => Meaning::Url,
             [.., "currency"] | [.., "currency", "code"] => Meaning::Currency,
             [.., "country"] | [.., "country", "code"] => Meaning::Country,
-            ["amount"] | ["amount", "money" | "cents"] | [.., "in", "cents"] => Meaning::Amount,
+            ["amount" | "balance"] | ["amount", "money" | "cents"] | [.., "in", "cents"] => Meaning::Amount,
+            [.., "secret"] => Meaning::Secret,
+            ["last4"] | ["last", "4" | "four"] => Meaning::LastFour,
+            [.., "month"] => Meaning::Month,
+            [.., "year"] => Meaning::Year,
             _ => Meaning::Unknown,
         }
     }

@@ -19,9 +19,18 @@ impl Pattern {
     /// Reads a pattern as JavaScript does. The error says why it cannot be used.
     pub fn new(source: &str) -> Result<Pattern, &'static str> {
         const REFUSED: &str = "it is malformed, or has a look-around or a back-reference";
-        let translated = jsonschema_regex::to_rust_regex(source).map_err(|()| REFUSED)?;
+        // Some documents write one as a literal, such as `/^[a-z]+$/i`, which nothing would match.
+        let literal = source.strip_prefix("/^").and_then(|_| source[1..].rsplit_once('/'));
+        let (bare, flags) = literal
+            .filter(|(_, flags)| flags.chars().all(|flag| "gimsu".contains(flag)))
+            .unwrap_or((source, ""));
+        let translated = jsonschema_regex::to_rust_regex(bare).map_err(|()| REFUSED)?;
         let tree = regex_syntax::parse(&translated).map_err(|_| REFUSED)?;
-        let regex = RegexBuilder::new(&translated).size_limit(MIB).build().map_err(|_| "it is too large")?;
+        let regex = RegexBuilder::new(&translated)
+            .case_insensitive(flags.contains('i'))
+            .size_limit(MIB)
+            .build()
+            .map_err(|_| "it is too large")?;
         Ok(Pattern { source: source.into(), regex, tree })
     }
 

@@ -60,16 +60,16 @@ impl<'s> Maker<'s> {
                 members.extend(shown.map(|shown| ((&**name).into(), shown)));
             }
         }
-        Json::Object(members)
+        Json::Object(self.enough(members, shape))
     }
 
     /// A request often gives only the id of what a reply spells out.
     fn object_with_id(&mut self, id: &'s Json<'s>, shape: &'s Shape) -> Option<Json<'s>> {
-        let takes_it = |(name, field): &(&Box<str>, &Field)| {
-            let is_own = &***name == "id" || name.ends_with("_code");
+        let takes_it = |name: &str, field: &Field| {
+            let is_own = name == "id" || name.ends_with("_code");
             is_own && id.as_plain().is_some() && self.shapes.fits(id, field.shape)
         };
-        let (holder, _) = shape.fields.iter().find(takes_it)?;
+        let (holder, _) = shape.fields.iter().find(|(name, field)| takes_it(name, field))?;
         let mut object = self.deeper(|maker| maker.show_members(&Json::Null, shape));
         object.set(&**holder, id.borrowed());
         Some(object)
