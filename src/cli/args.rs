@@ -8,6 +8,7 @@ use clap::builder::{
 };
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, value_parser};
 
+use super::drill::Drill;
 use super::typed::{self, Several, Split, Trimmed};
 use crate::providers::openapi::{Served, Spec};
 use crate::sandbox;
@@ -29,6 +30,7 @@ Examples:
   paydouble --fault status=503,times=2       Fail each account's first two requests
   paydouble --seed 1 --clock 2026-01-01      Give the same bytes on every run
   paydouble run --fail-on error -- pytest    Run a test suite, then audit its traffic
+  paydouble drill -- pytest                  Find the duplicates that its retries make
   paydouble check seeds/                     Validate fixtures without serving";
 
 /// An unofficial local sandbox for the Customers APIs of 0Gate, Omise, SpherePay and Daya.
@@ -54,6 +56,14 @@ pub enum Command {
     /// Run a command against a fresh sandbox, then print the audit
     #[command(after_help = "Example:\n  paydouble run --fail-on error --report audit.xml -- npm test")]
     Run(Run),
+    /// Fail each of a command's calls in turn, and find duplicates, lost writes and hangs
+    #[command(
+        after_help = "Examples:\n  paydouble drill -- pytest\n  paydouble drill --jobs 4 --only createCharge --report drill.xml -- npm test"
+    )]
+    Drill(Drill),
+    /// Started by `drill`, to end all that one run of its command starts
+    #[command(hide = true, name = "mind-run")]
+    Mind(Mind),
     /// Exit 0 when a sandbox answers
     Health(Health),
     /// Started by `run`, to end its command if `run` is killed
@@ -69,9 +79,9 @@ pub struct Serve {
     /// Address to listen on [default: both loopback addresses]
     #[arg(long, env = "PAYDOUBLE_HOST", value_parser = text())]
     host: Option<String>,
-    /// Port to listen on; 0 picks a free one [default: 4000, or a free one for `run`]
+    /// Port to listen on; 0 picks a free one [default: 4000, or a free one for `run` and `drill`]
     #[arg(long, env = "PAYDOUBLE_PORT", value_parser = Trimmed(value_parser!(u16)))]
-    port: Option<u16>,
+    pub port: Option<u16>,
     /// Give the whole root to one provider: 0gate, omise, spherepay, daya, or the NAME of a --spec
     #[arg(long, env = "PAYDOUBLE_PROVIDER", value_name = "NAME", value_parser = text())]
     provider: Option<String>,
@@ -221,6 +231,12 @@ pub struct Watch {
     pub pid: i32,
 }
 
+#[derive(Args)]
+pub struct Mind {
+    #[arg(required = true, last = true)]
+    pub command: Vec<OsString>,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum LogFormat {
     Text,
@@ -315,11 +331,11 @@ impl StateOptions {
     }
 }
 
-fn text() -> Trimmed<NonEmptyStringValueParser> {
+pub fn text() -> Trimmed<NonEmptyStringValueParser> {
     Trimmed(NonEmptyStringValueParser::new())
 }
 
-fn path() -> Trimmed<PathBufValueParser> {
+pub fn path() -> Trimmed<PathBufValueParser> {
     Trimmed(PathBufValueParser::new())
 }
 

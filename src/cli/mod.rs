@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod child;
+mod drill;
 mod health;
 mod log;
 mod report;
@@ -25,6 +26,8 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::serve(args),
         Command::Check(args) => check::check(args),
         Command::Run(args) => run::run(args),
+        Command::Drill(args) => drill::drill(args),
+        Command::Mind(args) => child::mind(&args),
         Command::Health(args) => health::probe(&args),
         Command::Watch(args) => child::watch(&args),
         Command::Completions { shell } => {

@@ -93,7 +93,7 @@ impl<'a> Report<'a> {
     }
 
     /// One test case for each finding, and a passing or skipped one for each rule that has none.
-    fn junit(&self) -> String {
+    pub fn junit(&self) -> String {
         let (mut cases, mut tests, mut failures) = (String::new(), 0, 0);
         let mut case = |rule: &str, name: &str, body: String| {
             tests += 1;
@@ -173,8 +173,9 @@ impl ReportFile {
         Ok(file)
     }
 
-    pub fn write(&self, report: &Report<'_>) -> Result<(), String> {
-        let bytes = if self.junit { report.junit().into() } else { json::render_indented(report) };
+    /// Writes whichever of the two forms the file's name asks for.
+    pub fn write(&self, junit: impl FnOnce() -> String, report: &impl Serialize) -> Result<(), String> {
+        let bytes = if self.junit { junit().into() } else { json::render_indented(report) };
         self.write_draft(&bytes).and_then(|()| fs::rename(&self.draft, &self.path)).map_err(|error| {
             _ = fs::remove_file(&self.draft);
             self.cannot(&error)

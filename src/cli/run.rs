@@ -49,7 +49,7 @@ pub fn run(args: Run) -> Finished {
         args.require_traffic,
     );
     warn(&report.text());
-    let written = file.map(|file| file.write(&report)).transpose();
+    let written = file.map(|file| file.write(|| report.junit(), &report)).transpose();
     let finished = match (code, written) {
         (0, written) => written.map(|_| ExitCode::from(u8::from(report.fails()))),
         (code, written) => {

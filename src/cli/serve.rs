@@ -42,16 +42,7 @@ pub fn start(
     if watches && options.sandbox.fixtures.is_empty() && documents.is_empty() {
         return Err("--watch needs --fixtures or --spec: there is nothing to watch".to_owned());
     }
-    for document in documents {
-        check::warnings(document).take(WARNINGS_SHOWN).for_each(|line| warn(&line));
-        if let Some(more @ 1..) = document.warnings.len().checked_sub(WARNINGS_SHOWN) {
-            warn(&format!(
-                "warning: {}: and {more} more, which `paydouble check --spec` lists",
-                document.name()
-            ));
-        }
-    }
-    raise_file_limit();
+    prepare(documents);
     let log = format.map(Log::start).transpose()?;
     options.sandbox.observers.extend(log.as_ref().map(Log::observer));
     let stamps = watches.then(|| Stamps::of(&watched(&options.sandbox.fixtures, documents)));
@@ -64,6 +55,20 @@ pub fn start(
     }
     stamps.map(|stamps| watch(&server, documents, stamps, Notices(log.clone()))).transpose()?;
     Ok((server, log))
+}
+
+/// What is done once, before any sandbox starts.
+pub fn prepare(documents: &[Served]) {
+    for document in documents {
+        check::warnings(document).take(WARNINGS_SHOWN).for_each(|line| warn(&line));
+        if let Some(more @ 1..) = document.warnings.len().checked_sub(WARNINGS_SHOWN) {
+            warn(&format!(
+                "warning: {}: and {more} more, which `paydouble check --spec` lists",
+                document.name()
+            ));
+        }
+    }
+    raise_file_limit();
 }
 
 /// The ready line, the base URLs, and a command that works.

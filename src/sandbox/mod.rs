@@ -41,7 +41,7 @@ use self::gauge::{Gauge, Usage};
 use self::journal::Mask;
 use self::keys::Directory;
 pub use self::registry::Unavailable;
-use self::rules::{Rulebook, Scope};
+use self::rules::{LastingFaults, Rulebook, Scope};
 use self::waits::Waits;
 use crate::contract::Providers;
 use crate::limits;
@@ -92,6 +92,7 @@ struct Shared {
     last_entry_id: AtomicU64,
     /// Read by every request, so it is swapped rather than locked. Written under the [`Roster`]'s lock.
     global_rules: ArcSwap<Rulebook>,
+    lasting_faults: LastingFaults,
     waits: Waits,
     /// Findings that a reset cleared.
     archive: Mutex<Findings>,
@@ -106,6 +107,7 @@ impl Shared {
         Shared {
             mask: Mask::new(&config.providers, config.unmask),
             format: Format::new(&config.providers),
+            lasting_faults: LastingFaults::among(&config.faults),
             seed: config.seed.unwrap_or_else(random_seed).into(),
             config,
             accounts: Gauge::default(),

@@ -37,6 +37,7 @@ use crate::sandbox::gauge::Gauge;
 use crate::sandbox::{self, Engine};
 
 /// All that the command line or the builder decides.
+#[derive(Clone)]
 pub struct Options {
     /// With none, both loopback addresses.
     pub host: Option<String>,

@@ -20,6 +20,7 @@ use crate::values::time::{DAY, Time};
 const OWN_NAMES: [&str; 4] = ["localhost", "127.0.0.1", "::1", "paydouble"];
 
 /// Where the certificate for the sandbox's own address comes from.
+#[derive(Clone)]
 pub enum Tls {
     Supplied { certificate: PathBuf, key: PathBuf },
     Generated { names: Vec<String>, save_authority: Option<PathBuf> },

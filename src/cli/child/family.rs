@@ -16,13 +16,18 @@ pub struct Family {
 }
 
 impl Family {
-    /// Whatever this process starts from now on. On Linux it becomes the parent of their orphans, so
-    /// that not even a daemon leaves the family.
+    /// Whatever this process starts from now on.
     pub fn of_future_children() -> Family {
+        let family = Family::adopting();
+        Family { strangers: children_by_parent().remove(&getpid()).unwrap_or_default(), ..family }
+    }
+
+    /// All that is below this process. On Linux it becomes the parent of their orphans, so that not even
+    /// a daemon leaves the family.
+    pub fn adopting() -> Family {
         #[cfg(target_os = "linux")]
         let _ = rustix::process::set_child_subreaper(Some(getpid()));
-        let strangers = children_by_parent().remove(&getpid()).unwrap_or_default();
-        Family { root: getpid(), strangers, group: None }
+        Family { root: getpid(), strangers: Vec::new(), group: None }
     }
 
     /// What is below a command that is no child of this process.

@@ -1,9 +1,10 @@
-//! The command of `paydouble run`: its environment, its signals, and the end of all that it started.
+//! The command of `run` or `drill`: its environment, its signals, and the end of all that it started.
 
 mod environment;
 #[cfg(unix)]
 mod family;
 mod intercept;
+mod minder;
 #[cfg(unix)]
 mod terminal;
 #[cfg(unix)]
@@ -20,6 +21,7 @@ use std::io::{self, ErrorKind};
 
 pub use self::environment::inherited_proxy;
 pub use self::intercept::Interception;
+pub use self::minder::mind;
 #[cfg(not(unix))]
 pub use self::windows::{Terminal, listen_for_stop, supervise, watch};
 #[cfg(unix)]
@@ -30,6 +32,13 @@ pub use self::{
 };
 use super::warn;
 use crate::server::Server;
+
+/// The variables that lead a command to a sandbox.
+pub fn variables(server: &Server, interception: Option<&Interception>) -> Vec<(String, OsString)> {
+    let mut variables = environment::variables(server, interception.is_some());
+    variables.extend(interception.into_iter().flat_map(|one| one.variables.clone()));
+    variables
+}
 
 /// The command to run, and the variables that it gains.
 pub struct Job<'a> {
@@ -45,10 +54,12 @@ impl<'a> Job<'a> {
         server: &Server,
         interception: Option<&Interception>,
     ) -> Result<Job<'a>, String> {
+        Ok(Job { variables: variables(server, interception), ..Job::without_sandbox(command)? })
+    }
+
+    fn without_sandbox(command: &'a [OsString]) -> Result<Job<'a>, String> {
         let [program, arguments @ ..] = command else { return Err("give a command after --".to_owned()) };
-        let mut variables = environment::variables(server, interception.is_some());
-        variables.extend(interception.into_iter().flat_map(|one| one.variables.clone()));
-        Ok(Job { program, arguments, variables })
+        Ok(Job { program, arguments, variables: Vec::new() })
     }
 
     fn command(&self, program: &OsStr) -> std::process::Command {

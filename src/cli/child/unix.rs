@@ -57,8 +57,12 @@ pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
     let mut parent = Parent { signals, family, watcher, stopped_at: None, has_told_all: false };
     let status = parent.wait_for(child);
     parent.end_the_rest();
-    // As a shell reports it: 128 and the signal's number for a process that a signal ended.
-    Ok(status.exit_status().or(status.terminating_signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)
+    Ok(exit_code(status))
+}
+
+/// As a shell reports it: 128 and the signal's number for a process that a signal ended.
+pub fn exit_code(status: WaitStatus) -> u8 {
+    status.exit_status().or(status.terminating_signal().map(|signal| 128 + signal)).unwrap_or(1) as u8
 }
 
 /// Hears each signal that stops a run, during the command and after it.

@@ -16,12 +16,16 @@ pub fn listen_for_stop() -> Result<Stop, String> {
 /// Runs the command to its end, and returns its exit code.
 pub fn supervise(job: &Job<'_>) -> Result<u8, String> {
     let _outlives_ctrl_c = Stop::listen()?;
-    let extensions = env::var("PATHEXT").unwrap_or_else(|_| ".COM;.EXE;.BAT;.CMD".to_owned());
-    let found = find(job.program, &env::var_os("PATH").unwrap_or_default(), &extensions);
-    Ok(match job.command(found.as_deref().map_or(job.program, Path::as_os_str)).status() {
+    Ok(match command_for(job).status() {
         Ok(status) => status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(1),
         Err(error) => job.cannot_start(&error),
     })
+}
+
+pub fn command_for(job: &Job<'_>) -> std::process::Command {
+    let extensions = env::var("PATHEXT").unwrap_or_else(|_| ".COM;.EXE;.BAT;.CMD".to_owned());
+    let found = find(job.program, &env::var_os("PATH").unwrap_or_default(), &extensions);
+    job.command(found.as_deref().map_or(job.program, Path::as_os_str))
 }
 
 pub fn watch(_: &Watch) -> Finished {

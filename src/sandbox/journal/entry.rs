@@ -36,6 +36,8 @@ pub struct Entry {
     pub random: Random,
     /// The spec of the fault that fired, masked.
     pub fault: Option<Arc<str>>,
+    /// Whether that fault has `per=run`, as the drill's have.
+    pub is_drilled: bool,
     /// If a stub answered it, or answered the request that it repeats.
     pub stub: Option<Arc<StubHead>>,
     /// Whether it was refused because neither an operation nor a stub is for it.

@@ -94,7 +94,7 @@ impl Entry {
     }
 
     /// Puts the request together again from what was kept of it. A body that was cut counts as none.
-    fn as_request<T>(&self, mask: &Mask, read: impl FnOnce(&RequestView<'_>) -> T) -> T {
+    pub fn as_request<T>(&self, mask: &Mask, read: impl FnOnce(&RequestView<'_>) -> T) -> T {
         let pairs = self
             .request
             .headers()

@@ -139,6 +139,11 @@ impl<'a> Exchange<'a> {
             RulesInForce { world: &mut state.world, global: &self.engine.shared.global_rules.load() };
         let by_header = requested.and_then(|fault| fault.fire_once(&invocation.request, self.entry.random));
         let fired = by_header.or_else(|| rules.fire_fault(&invocation.request));
+        let fired = fired.or_else(|| {
+            let lasting = self.engine.shared.lasting_faults.fire(&invocation.request, self.entry.random);
+            self.entry.is_drilled = lasting.is_some();
+            lasting
+        });
         let spec = |fired: &Fired<Fault>| self.engine.mask().string(fired.rule.to_string().as_bytes()).into();
         self.entry.fault = fired.as_ref().map(spec);
         Ok(fired)

@@ -80,6 +80,7 @@ impl<'a> Exchange<'a> {
             fingerprint: None,
             random: state.world.ids.nth(Stream::Requests, state.requests),
             fault: None,
+            is_drilled: false,
             stub: None,
             unserved: false,
             committed: false,

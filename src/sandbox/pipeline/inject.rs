@@ -33,14 +33,25 @@ pub struct Faulted<'a> {
 
 impl Exchange<'_> {
     /// Does what comes before the fault.
-    pub fn prepare<'b>(&mut self, mut invocation: Invocation<'b>, fired: Fired<Fault>) -> Faulted<'b> {
+    /// The error is the reply to a request that the fault passes over after all.
+    pub fn prepare<'b>(
+        &mut self,
+        mut invocation: Invocation<'b>,
+        fired: Fired<Fault>,
+    ) -> Result<Faulted<'b>, Box<Reply>> {
         let was_raced = fired.rule.race && self.commit_as_rival(&invocation);
         if let Some(id) = fired.id.filter(|_| fired.rule.is_only_a_race() && !was_raced) {
             self.account.change(|state| self.with_rules(&mut state.world, |mut rules| rules.refund(id)));
         }
         let committed = (fired.rule.when == When::AfterCommit).then(|| self.commit(&invocation));
+        // The drill waits for a write whose reply it can lose. In a parallel suite, another call may come first.
+        if let Some(reply) = committed.as_ref().filter(|_| self.entry.is_drilled && !self.entry.committed) {
+            self.engine.shared.lasting_faults.refund(&fired.rule);
+            (self.entry.fault, self.entry.is_drilled) = (None, false);
+            return Err(reply.clone().into());
+        }
         invocation.forget_input();
-        Faulted { invocation, fired, was_raced, committed }
+        Ok(Faulted { invocation, fired, was_raced, committed })
     }
 
     pub async fn inject(&mut self, faulted: Faulted<'_>) -> Result<Response<Bytes>, Cut> {

@@ -91,9 +91,10 @@ impl<'a> Exchange<'a> {
         let reply = match self.admit(body) {
             Err(refused) => *refused,
             Ok(Admitted { invocation, fired: None }) => self.commit(&invocation),
-            Ok(Admitted { invocation, fired: Some(fired) }) => {
-                return Begun::Faulted(Box::new(self.prepare(invocation, fired)));
-            }
+            Ok(Admitted { invocation, fired: Some(fired) }) => match self.prepare(invocation, fired) {
+                Ok(faulted) => return Begun::Faulted(Box::new(faulted)),
+                Err(reply) => *reply,
+            },
         };
         Begun::Done(self.respond(reply, Outcome::Answered))
     }

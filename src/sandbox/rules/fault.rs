@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::schedule::Schedule;
+use super::schedule::{Per, Schedule};
 use super::{Fired, Matcher, RequestView, Tally, undot};
 use crate::contract::{Access, ErrorKind, Provider, Providers, Reason, Refusal, refuse_as};
 use crate::sandbox::SCHEMAS;
@@ -130,6 +130,10 @@ impl Fault {
             _ => return Ok(()),
         };
         Err(Violation::new(pointer, rule))
+    }
+
+    pub fn is_lasting(&self) -> bool {
+        self.schedule.per == Per::Run
     }
 
     /// Whether it does nothing to a request that has no rival.

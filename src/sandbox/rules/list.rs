@@ -83,6 +83,7 @@ impl RuleList {
             );
         }
         let counts = match (self.scope, rule.schedule().per) {
+            (_, Per::Run) => return refuse("/per", "can be run only in --fault".into()),
             (Scope::Account, Per::Account) => Counts::Own(tally),
             (Scope::Account, Per::Sandbox) => {
                 return refuse("/per", "can be sandbox only in a global rule".into());

@@ -26,6 +26,8 @@ pub enum Per {
     #[default]
     Account,
     Sandbox,
+    /// See [`LastingFaults`](super::LastingFaults).
+    Run,
 }
 
 /// How many requests a rule has matched, and on how many it has fired.
@@ -42,7 +44,11 @@ impl Schedule {
             skip: fields.count("skip").unwrap_or(0) as u64,
             times: fields.count("times").map(|times| times as u64),
             probability: fields["probability"].as_f64(),
-            per: if fields.text("per") == Some("sandbox") { Per::Sandbox } else { Per::Account },
+            per: match fields.text("per") {
+                Some("sandbox") => Per::Sandbox,
+                Some("run") => Per::Run,
+                _ => Per::Account,
+            },
         }
     }
 

@@ -12,6 +12,14 @@ pub fn has_own_id(shapes: &Shapes, record: ShapeId, name: &str) -> bool {
     shapes.fields(record).any(|(field, its)| is_id(field) && shapes.is_scalar(its.shape))
 }
 
+/// Whether a field's name says that it is an id of this collection's records, and of no others.
+pub fn is_own_id(field: &str, collection: &str) -> bool {
+    ID_NAMES
+        .into_iter()
+        .chain(["number"])
+        .any(|kind| squash(field) == kind || is_named_id(field, collection, kind))
+}
+
 /// Whether `field` is `kind`, such as `id` or `code`, after the collection's name.
 fn is_named_id(field: &str, collection: &str, kind: &str) -> bool {
     let is_its_own = |start: &str| {

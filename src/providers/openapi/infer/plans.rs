@@ -314,15 +314,16 @@ impl Plan {
             false => Idempotency::Ignored,
         };
         let is_post = endpoint.method == Method::POST;
-        self.creates = self.role == Role::Create
-            || writes && is_post && makes_something(endpoint) && self.role != Role::Upsert;
+
         let record =
             self.wrapper.as_ref().and_then(|name| shapes.field(body, name)).map_or(body, |field| field.shape);
+        let has_amount = shapes.fields(record).any(|(_, field)| field.meaning == Meaning::Amount);
+        // What such an operation does is not known, but to repeat one that has an amount is seldom harmless.
+        let is_unknown = writes && is_post && matches!(self.role, Role::Generated | Role::Action);
+        self.creates = self.role == Role::Create || is_unknown && (has_amount || makes_something(endpoint));
         let is_a_price =
             resource.is_some_and(|one| is_among(&singular(&one.word), "plan price product coupon quote"));
-        self.moves_money = self.creates
-            && !is_a_price
-            && shapes.fields(record).any(|(_, field)| field.meaning == Meaning::Amount);
+        self.moves_money = self.creates && !is_a_price && has_amount;
     }
 }
 

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use hyper::Method;
 
 use super::envelope::{Envelope, Wanted, are_one_record, resembles};
-use super::ids::{has_own_id, id_field};
+use super::ids::{has_own_id, id_field, is_own_id};
 use super::plans::{Plan, Role};
 use super::routes::{Collection, Route, Routes};
 use super::{Filter, Subject};
@@ -350,7 +350,7 @@ impl Resource {
         let handed_out = shown
             .filter(|shape| plan.role == Role::Create && shapes.field(*shape, &self.id.field).is_none())
             .and_then(|shape| id_field(shapes, shape, &self.word, None))
-            .filter(|name| !plan.parents.iter().any(|parent| parent.param == *name));
+            .filter(|name| is_own_id(name, &self.word));
         for name in
             looked_up.chain(handed_out).chain(Some("id").filter(is_id)).map(Box::from).collect::<Vec<_>>()
         {

@@ -1,0 +1,300 @@
+//! Holds one run against the baseline.
+
+use serde::{Serialize, Serializer};
+
+use super::args::Choices;
+use super::baseline::{Baseline, Tally};
+use super::trace::{Call, End, Target, Trace};
+use crate::cli::plural;
+use crate::values::OrderedMap;
+
+/// At a timeout, a client that had sent a failed request this often and was still at it was in a storm.
+const STORM_AT_TIMEOUT: usize = 10;
+
+/// The worst first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Duplicate,
+    LostWrite,
+    SelfConflict,
+    Storm,
+    Hang,
+    Orphan,
+    /// A failing verdict that did not repeat.
+    Unstable,
+    GaveUp,
+    Recovered,
+    NotReached,
+}
+
+pub struct Judgement {
+    pub verdict: Verdict,
+    /// What happened, in a sentence or two.
+    pub message: String,
+    /// The target whose writes it is about, if that is another than the one that was failed.
+    pub victim: Option<Target>,
+    /// Whether it holds only if the suite always makes the same number of writes.
+    pub rests_on_counts: bool,
+}
+
+/// One run that the drill's fault fired in.
+struct Case<'a> {
+    run: &'a Trace,
+    baseline: &'a Baseline,
+    choices: &'a Choices,
+    tally: Tally,
+    /// The first request that it fired on, and those that ended after it.
+    drilled: &'a Call,
+    later: &'a [Call],
+}
+
+impl Verdict {
+    pub const ALL: [Verdict; 10] = {
+        use Verdict::*;
+        [Duplicate, LostWrite, SelfConflict, Storm, Hang, Orphan, Unstable, GaveUp, Recovered, NotReached]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Duplicate => "duplicate",
+            Verdict::LostWrite => "lost_write",
+            Verdict::SelfConflict => "self_conflict",
+            Verdict::Storm => "storm",
+            Verdict::Hang => "hang",
+            Verdict::Orphan => "orphan",
+            Verdict::Unstable => "unstable",
+            Verdict::GaveUp => "gave_up",
+            Verdict::Recovered => "recovered",
+            Verdict::NotReached => "not_reached",
+        }
+    }
+
+    pub fn is_an_error(self) -> bool {
+        self <= Verdict::Hang
+    }
+
+    /// Whether a second run bears this one out. A slow storm and a hang differ only by a count.
+    pub fn is_repeated_by(self, again: Verdict) -> bool {
+        self == again || [self, again].iter().all(|one| matches!(one, Verdict::Storm | Verdict::Hang))
+    }
+
+    pub fn fix(self) -> Option<&'static str> {
+        Some(match self {
+            Verdict::Duplicate => {
+                "Make one idempotency key for the write and send it with every attempt, or look for the first attempt's result before you send another."
+            }
+            Verdict::LostWrite => {
+                "Retry the write, or let the error reach the caller. Do not carry on as if it had succeeded."
+            }
+            Verdict::SelfConflict => {
+                "Send the same idempotency key with the retry, or take this answer to a retry as a sign that the first attempt worked."
+            }
+            Verdict::Storm => "Give up after a few attempts, and wait longer before each.",
+            Verdict::Hang => {
+                "Put a deadline on the call with all its retries. If the client is only patient, raise --timeout."
+            }
+            Verdict::Orphan => {
+                "Retry with the same idempotency key, or look for the record before you report a failure."
+            }
+            Verdict::Unstable => {
+                "Run the command below a few times. The client may have a race, or the suite may be flaky."
+            }
+            Verdict::GaveUp | Verdict::Recovered | Verdict::NotReached => return None,
+        })
+    }
+}
+
+impl Serialize for Verdict {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl Judgement {
+    pub fn new(verdict: Verdict, message: impl Into<String>) -> Judgement {
+        Judgement { verdict, message: message.into(), victim: None, rests_on_counts: false }
+    }
+}
+
+pub fn judge(run: &Trace, baseline: &Baseline, choices: &Choices) -> Judgement {
+    let Some(at) = run.first_drilled() else {
+        return Judgement::new(
+            Verdict::NotReached,
+            "The command did not make the call, so the fault never fired.",
+        );
+    };
+    let case = Case {
+        run,
+        baseline,
+        choices,
+        tally: baseline.tally(run),
+        drilled: &run.calls[at],
+        later: &run.calls[at + 1..],
+    };
+    case.duplicate().unwrap_or_else(|| match run.end {
+        End::Exited(0) => case.lost_write().unwrap_or(Judgement::new(
+            Verdict::Recovered,
+            "The command passed, and no write was lost or repeated.",
+        )),
+        End::Exited(code) => {
+            let gave_up = Judgement::new(
+                Verdict::GaveUp,
+                format!("The command failed with exit code {code}, and did no harm."),
+            );
+            case.self_conflict().or_else(|| case.orphan()).unwrap_or(gave_up)
+        }
+        End::Stormed | End::TimedOut | End::Interrupted => case.endless(),
+    })
+}
+
+impl Case<'_> {
+    /// A write since the fault that has a twin in its account, which the baseline did not have.
+    fn duplicate(&self) -> Option<Judgement> {
+        let Case { run, baseline, tally, drilled, .. } = self;
+        let mut writes = OrderedMap::<Target, Vec<&Call>>::default();
+        for call in run
+            .calls
+            .iter()
+            .filter(|call| call.took_effect && call.can_duplicate() && call.account == drilled.account)
+        {
+            writes.entry(baseline.target(call)).or_default().push(call);
+        }
+        let is_suspect = |(target, calls): &(&Target, &Vec<&Call>)| {
+            calls.len() > 1
+                && self.choices.counts_writes_of(target)
+                && calls.iter().any(|call| call.at > drilled.at)
+        };
+        writes.iter().filter(is_suspect).find_map(|(target, calls)| {
+            let (count, usual) = (tally.by_target[target], baseline.writes_to(target));
+            let was_drilled = drilled.took_effect && *target == baseline.target(drilled);
+            // The very request that lost its reply took effect again.
+            let is_repeated = was_drilled
+                && calls.iter().filter(|call| call.signature == drilled.signature).count() > 1
+                && *baseline.range(|tally| tally.repeats.get(target)).end() == 0;
+            let has_more_like = |call: &Call| {
+                let likeness = baseline.likeness(call);
+                let count = tally.by_likeness[&likeness];
+                count > 1 && count > *baseline.range(|tally| tally.by_likeness.get(&likeness)).end()
+            };
+            let has_more = match usual.filter(|usual| *usual > 0) {
+                Some(usual) if count > usual => was_drilled || calls.iter().any(|call| has_more_like(call)),
+                // The command stopped short of its other writes, so the total tells nothing.
+                Some(_) => {
+                    was_drilled
+                        && has_more_like(drilled)
+                        && *baseline.range(|tally| tally.by_likeness.get(&baseline.likeness(drilled))).start()
+                            > 0
+                }
+                None => false,
+            };
+            let message = match usual {
+                Some(usual) if count > usual => format!(
+                    "{} took effect {}, and {} in the baseline.",
+                    target.operation,
+                    times(count),
+                    times(usual)
+                ),
+                _ => format!("The {} whose reply was lost took effect again.", target.operation),
+            };
+            let victim = (*target != baseline.target(drilled)).then(|| target.clone());
+            (is_repeated || has_more).then_some(Judgement {
+                verdict: Verdict::Duplicate,
+                message,
+                victim,
+                rests_on_counts: !is_repeated,
+            })
+        })
+    }
+
+    fn lost_write(&self) -> Option<Judgement> {
+        let own = self.baseline.target(self.drilled);
+        let targets = [&own].into_iter().chain(self.baseline.written());
+        targets.filter(|target| self.choices.counts_writes_of(target)).find_map(|target| {
+            let (usual, count) =
+                (self.baseline.writes_to(target)?, self.tally.by_target.get(target).copied().unwrap_or(0));
+            let effect = if count == 0 {
+                "never took effect".to_owned()
+            } else {
+                format!("took effect {}", times(count))
+            };
+            let message = format!(
+                "{} {effect}, though it did {} in the baseline. The command exited 0 all the same.",
+                target.operation,
+                times(usual)
+            );
+            let victim = (*target != own).then(|| target.clone());
+            (count < usual).then_some(Judgement {
+                verdict: Verdict::LostWrite,
+                message,
+                victim,
+                rests_on_counts: true,
+            })
+        })
+    }
+
+    /// The later requests that could be attempts at the write whose reply was lost.
+    fn retries(&self) -> impl Iterator<Item = &Call> {
+        let likeness = self.baseline.likeness(self.drilled);
+        self.later.iter().filter(move |call| {
+            call.account == self.drilled.account && self.baseline.likeness(call) == likeness
+        })
+    }
+
+    fn self_conflict(&self) -> Option<Judgement> {
+        let target = self.baseline.target(self.drilled);
+        let is_unusual = self.tally.conflicts.get(&target)?
+            > self.baseline.range(|tally| tally.conflicts.get(&target)).end();
+        let status = self
+            .retries()
+            .find(|call| call.fault.is_none())?
+            .status
+            .filter(|status| matches!(status, 404 | 409))?;
+        let message =
+            format!("The first attempt took effect, so the retry got {status}, and the command failed.");
+        (self.drilled.took_effect && is_unusual).then(|| Judgement::new(Verdict::SelfConflict, message))
+    }
+
+    fn orphan(&self) -> Option<Judgement> {
+        let has_learnt = self.retries().any(|call| {
+            !call.has_failed() && (call.was_replayed || call.signature == self.drilled.signature)
+        });
+        let message = "The write took effect, and the command failed without learning that it had.";
+        (self.drilled.took_effect && !self.drilled.is_disposable() && !has_learnt)
+            .then(|| Judgement::new(Verdict::Orphan, message))
+    }
+
+    fn endless(&self) -> Judgement {
+        let (run, usual) = (self.run, self.baseline.failures());
+        let failed = run.failures().in_all.saturating_sub(usual.in_all);
+        let seconds = run.time.as_secs_f64();
+        let is_still_at_it = run
+            .calls
+            .iter()
+            .rev()
+            .find(|call| call.has_failed())
+            .is_some_and(|last| last.at > run.time * 3 / 4);
+        let repeats = run.failures().of_one_request / self.baseline.most_sendings();
+        if run.end == End::Stormed
+            || is_still_at_it && repeats.max(failed / self.baseline.runs[0].calls.len()) >= STORM_AT_TIMEOUT
+        {
+            let message = format!(
+                "{} had failed after {seconds:.1} s, and the command was still retrying.",
+                plural(failed, "request")
+            );
+            return Judgement::new(Verdict::Storm, message);
+        }
+        let usual = self.baseline.time().as_secs_f64();
+        Judgement::new(
+            Verdict::Hang,
+            format!("The command was still running after {seconds:.1} s. The baseline took {usual:.1} s."),
+        )
+    }
+}
+
+fn times(count: usize) -> String {
+    match count {
+        1 => "once".to_owned(),
+        2 => "twice".to_owned(),
+        _ => format!("{count} times"),
+    }
+}
