@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import random
 import subprocess
 import tempfile
@@ -12,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from harness import HERE, ROUNDS, Create, Load, NotStarted, Server, calm_rounds, serving
+from harness import CLIENT_CORE, HERE, ROUNDS, SERVER_CORE, Create, Load, NotStarted, Server, calm_rounds, serving
 from peaks import bodies, snapshots
 
 RELEASE = HERE.parent / "target" / "release"
@@ -23,6 +24,13 @@ PRISM = ["node", "--require", str(HERE / "offline.cjs"), str(HERE / "node_module
 PRISM += ["-h", "127.0.0.1", "-p", "PORT", "--multiprocess=false"]
 PRISM_LIMIT_S = 45
 MIB = 1 << 20
+# One create and twenty reads, in a new account. It sends them all and exits 0, whichever of them fail.
+QUICK_SUITE = """
+key="Authorization: Bearer sk_test_run$$" url=$PAYDOUBLE_URL/v1/customers
+exec curl -s --noproxy '*' -H "$key" -H "Idempotency-Key: 00000000-0000-4000-9000-000000000000" \
+  -H "Content-Type: application/json" -d '{"email":"first@example.com"}' "$url" \
+  --next -s --noproxy '*' -H "$key" "$url?limit=[1-20]"
+"""
 
 
 def table(*headings: str) -> None:
@@ -253,6 +261,34 @@ def peaks(_: Path) -> None:
         row(name, f"{size / MIB:,.0f} MiB", f"{added / MIB:,.0f} MiB", f"{wait * 1000:,.0f} ms")
 
 
+def drill(scratch: Path) -> None:
+    """Each round makes a drill, and then as many runs of its command against a running sandbox."""
+    table("Drill", "Runs", "A run in the drill", "The command alone", "The drill's own cost for each run")
+    command, report = ["sh", "-c", QUICK_SUITE], scratch / "drill.json"
+    acme = HERE.parent / "examples" / "openapi" / "acme.yaml"
+    for name, options in [("Plain", []), ("`--spec`", ["--spec", str(acme)]), ("`--intercept`", ["--intercept"])]:
+        whole = [QUIET[0], "drill", "--every", "--only", "listCustomers", "--report", str(report), *options, "--"]
+        rounds = []
+        with serving(QUIET) as server:
+            # A drill is both the server and the client, so it gets the cores of both.
+            os.sched_setaffinity(0, {SERVER_CORE, CLIENT_CORE})
+            for _ in range(ROUNDS):
+                drilled = wall_ms([*whole, *command])
+                # The report leaves out the baseline's two runs. A drill that passes confirms none.
+                runs = json.loads(report.read_text())["runs"] + 2
+                alone = sum(wall_ms(command, PAYDOUBLE_URL=f"http://127.0.0.1:{server.port}") for _ in range(runs))
+                rounds.append((drilled / runs, alone / runs))
+        costs = [drilled - alone for drilled, alone in rounds]
+        times = [f"{median(column):.1f} ms" for column in zip(*rounds, strict=True)]
+        row(name, str(runs), *times, f"{median(costs):.1f} ms ({min(costs):.1f} to {max(costs):.1f})")
+
+
+def wall_ms(command: list[str], **variables: str) -> float:
+    environment, started = os.environ | variables, time.perf_counter()
+    subprocess.run(command, env=environment, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return (time.perf_counter() - started) * 1000
+
+
 def documents(given: list[list[str]], _: Path) -> None:
     """paydouble and Prism on each of the user's OpenAPI documents, with the same creates for them and the floor."""
     if not given:
@@ -308,7 +344,18 @@ def main() -> None:
         " body of a create in it. {n} in the body becomes a new number in each request (repeatable)",
     )
     options = parser.parse_args()
-    plain: list[Callable[[Path], None]] = [field, workloads, scale, charges, stubs, loading, memory, peaks, parts]
+    plain: list[Callable[[Path], None]] = [
+        field,
+        workloads,
+        scale,
+        charges,
+        stubs,
+        loading,
+        memory,
+        peaks,
+        drill,
+        parts,
+    ]
     sections = {section.__name__: section for section in plain} | {"documents": partial(documents, options.document)}
     if set(options.sections) - set(sections):
         parser.error(f"the sections are {', '.join(sections)}")
