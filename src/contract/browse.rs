@@ -19,12 +19,12 @@ pub struct CustomerQuery<'a> {
 /// The answer to a [`CustomerQuery`].
 #[derive(Default, Serialize)]
 pub struct CustomerPage {
-    data: Vec<Row>,
+    data: Vec<CustomerRow>,
     total: usize,
 }
 
 #[derive(Serialize)]
-struct Row {
+pub struct CustomerRow {
     id: Box<str>,
     email: Option<Box<str>>,
     name: String,
@@ -55,20 +55,49 @@ impl CustomerQuery<'_> {
         customers: &Collection<T>,
         render: impl Fn(&T) -> RawJson,
     ) -> CustomerPage {
+        let row = |one: &T| CustomerRow {
+            verification: one.verification().map(Box::from),
+            ..CustomerRow::new(one.id(), one.email(), one.names(), one.created_at(), render(one))
+        };
+        self.page_of(customers, |one| one.mentions(self.search) || one.id().contains(self.search), row)
+    }
+
+    /// `is_wanted` is asked only when there is something to search for.
+    pub fn page_of<T: Record>(
+        &self,
+        customers: &Collection<T>,
+        is_wanted: impl Fn(&T) -> bool,
+        row: impl Fn(&T) -> CustomerRow,
+    ) -> CustomerPage {
         let page = if self.search.is_empty() {
             customers.listed().newest_page(self.skip, self.limit)
         } else {
-            let is_wanted = |one: &&T| one.mentions(self.search) || one.id().contains(self.search);
-            Page::of_matches(customers.listed().newest_first(0).filter(is_wanted), self.skip, self.limit)
-        };
-        let row = |customer: &T| Row {
-            id: customer.id().into(),
-            email: customer.email().map(Box::from),
-            name: customer.names().into_iter().flatten().collect::<Vec<_>>().join(" "),
-            verification: customer.verification().map(Box::from),
-            created_at: customer.created_at(),
-            customer: render(customer),
+            Page::of_matches(
+                customers.listed().newest_first(0).filter(|one| is_wanted(one)),
+                self.skip,
+                self.limit,
+            )
         };
         CustomerPage { data: page.items.into_iter().map(row).collect(), total: page.total }
+    }
+}
+
+impl CustomerRow {
+    pub fn new(
+        id: &str,
+        email: Option<&str>,
+        names: [Option<&str>; 2],
+        created_at: Time,
+        customer: RawJson,
+    ) -> CustomerRow {
+        let name = names.into_iter().flatten().collect::<Vec<_>>().join(" ");
+        CustomerRow {
+            id: id.into(),
+            email: email.map(Box::from),
+            name,
+            verification: None,
+            created_at,
+            customer,
+        }
     }
 }

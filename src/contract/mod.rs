@@ -20,7 +20,7 @@ mod store;
 mod webhooks;
 
 pub use self::branches::{Branch, Branches, Step};
-pub use self::browse::{Browsable, CustomerPage, CustomerQuery};
+pub use self::browse::{Browsable, CustomerPage, CustomerQuery, CustomerRow};
 pub use self::call::{Arguments, Call, Headers, Http};
 pub use self::errors::{Errors, Reason, Wording};
 pub use self::keys::{Access, KeyPrefix, Keys, Scheme};

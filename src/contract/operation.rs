@@ -34,7 +34,7 @@ pub struct Operation {
     pub input: Option<Input>,
     pub body_limit: usize,
     pub idempotency: Idempotency,
-    /// A field of the body that holds the idempotency key, in place of the header.
+    /// A field of the body that holds the idempotency key, in place of the header. Dots lead to a nested one.
     pub idempotency_field: Option<String>,
     pub status: u16,
     pub output: Output,

@@ -45,6 +45,8 @@ pub struct AccountState {
     pub limiter: Limiter,
     /// Counts resets. A request that began in an earlier epoch writes nothing.
     pub(super) epoch: u64,
+    /// No other account has the same, and nor has this one after a reset.
+    pub(super) life: u64,
     /// Numbers the request ids. It is not saved, so that a read changes no snapshot.
     pub(super) requests: u64,
     /// How far the clock has been moved forward, in all.
@@ -231,6 +233,7 @@ impl AccountState {
             audit: Audit::default(),
             limiter: Limiter::default(),
             epoch,
+            life: shared.lives.fetch_add(1, Ordering::Relaxed),
             requests: 0,
             skipped: Duration::ZERO,
             // A world counts from now on, though it is built later.

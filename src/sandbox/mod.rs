@@ -90,6 +90,7 @@ struct Shared {
     journal_entries: Gauge,
     journal_bytes: Gauge,
     last_entry_id: AtomicU64,
+    lives: AtomicU64,
     /// Read by every request, so it is swapped rather than locked. Written under the [`Roster`]'s lock.
     global_rules: ArcSwap<Rulebook>,
     lasting_faults: LastingFaults,
@@ -115,6 +116,7 @@ impl Shared {
             journal_entries: Gauge::default(),
             journal_bytes: Gauge::default(),
             last_entry_id: AtomicU64::new(0),
+            lives: AtomicU64::new(0),
             global_rules: ArcSwap::from_pointee(Rulebook::new(Scope::Global)),
             waits: Waits::default(),
             archive: Mutex::new(Findings::new(limits::FINDINGS_PER_RULE_OVERALL)),

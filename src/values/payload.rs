@@ -86,10 +86,9 @@ impl<'a> Payload<'a> {
             true => self.any_body()?,
             false => format!("{:016x}", stable_hash(self.body)).into(),
         };
-        Ok(Json::Object(vec![
-            ("query".into(), form::with_repeats(self.query.as_bytes())?),
-            ("body".into(), body),
-        ]))
+        let query =
+            if self.query.is_empty() { Json::Null } else { form::with_repeats(self.query.as_bytes())? };
+        Ok(Json::Object(vec![("query".into(), query), ("body".into(), body)]))
     }
 
     /// Text parts nest like a form. A file is dropped, and only its name, size and type remain.

@@ -188,3 +188,21 @@ fn a_bad_rule_is_refused_with_its_field_and_the_choices() {
         &["Sandbox-Fault", "before or after_commit"],
     );
 }
+
+#[test]
+fn a_fault_for_the_whole_run_is_hidden_outlives_resets_and_waits_for_a_write() {
+    let lasting = "method=POST,status=503,when=after_commit,skip=1,times=1,per=run";
+    let sandbox = Sandbox::builder().fault(lasting).start().unwrap();
+    let create = |name: &str| sandbox.gate(name).post("/v1/customers", email(name)).status;
+    assert_eq!(sandbox.control().list("/faults"), json!([]));
+    assert_eq!(create("a"), 201);
+    sandbox.control().delete("/faults").is(200);
+    sandbox.control().call("/reset").is(200);
+    sandbox.gate("b").fault("429").post("/v1/customers", email("b")).is(429);
+    sandbox.gate("b").post("/v1/customers", json!({})).is(400);
+    assert_eq!([create("b"), create("b"), create("c")], [503, 409, 201]);
+    assert_mentions(
+        &sandbox.control().post("/faults", json!({"status": 503, "per": "run"})).text,
+        &["only in --fault"],
+    );
+}

@@ -13,8 +13,9 @@ use super::trace::{End, Trace};
 use super::trial::{Patience, Rig};
 use super::verdict::{Judgement, Verdict, judge};
 
-/// How many runs the baseline has, and how many more it gets when a verdict rests on its counts.
 const BASELINE_RUNS: usize = 2;
+/// How many more it gets when a verdict rests on its counts.
+const CHECKING_RUNS: usize = 4;
 
 pub struct Course<'a> {
     pub rig: &'a Rig,
@@ -132,10 +133,12 @@ impl Course<'_> {
         if !outcomes.iter().any(is_at_stake) || self.rig.is_interrupted() {
             return Ok(());
         }
-        self.progress.say("paydouble drill: running the baseline twice more, to check its counts");
+        self.progress.say(&format!(
+            "paydouble drill: running the baseline {CHECKING_RUNS} more times, to check its counts"
+        ));
         let patience = baseline.patience(self.choices.timeout);
         let more =
-            (0..BASELINE_RUNS).map(|_| self.rig.run(None, patience, || {})).collect::<Result<Vec<_>, _>>()?;
+            (0..CHECKING_RUNS).map(|_| self.rig.run(None, patience, || {})).collect::<Result<Vec<_>, _>>()?;
         baseline.add(more.into_iter().filter(|run| run.end == End::Exited(0)).collect());
         for outcome in outcomes.iter_mut().filter(|outcome| is_at_stake(outcome)) {
             let again = judge(&outcome.trace, baseline, self.choices);

@@ -86,7 +86,11 @@ pub fn points(baseline: &Baseline, choices: &Choices, providers: &Providers) -> 
     let mut points = Vec::new();
     for (target, calls) in calls.iter().filter(|(target, _)| choices.drills(target)) {
         // A call that a test means to be refused would show nothing.
-        let first = calls.iter().position(|call| !call.has_failed()).unwrap_or(0);
+        let first = calls
+            .iter()
+            .position(|call| call.took_effect)
+            .or_else(|| calls.iter().position(|call| !call.has_failed()))
+            .unwrap_or(0);
         for (skip, call) in calls.iter().enumerate().filter(|(at, _)| choices.every || *at == first) {
             let applies = |hardship: &Hardship| {
                 !choices.ignores(hardship.name()) && (*hardship != Hardship::LostReply || call.took_effect)

@@ -158,7 +158,7 @@ impl<'a> Report<'a> {
 fn timeline(outcome: &Outcome<'_>, target: &Target, baseline: &Baseline) -> Vec<String> {
     let Outcome { trace, judgement, .. } = outcome;
     let Some(at) = trace.first_drilled() else { return Vec::new() };
-    let is_there = |call: &&Call| call.account == trace.calls[at].account;
+    let is_there = |call: &&Call| call.life == trace.calls[at].life;
     let is_concerned =
         |call: &Call| [Some(target), judgement.victim.as_ref()].contains(&Some(&baseline.target(call)));
     // The write that was made again may be long before the fault.

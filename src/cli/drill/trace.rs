@@ -56,6 +56,8 @@ pub struct Call {
     pub method: String,
     pub path: String,
     pub account: String,
+    /// See [`Entry::life`]. Records from two lives never stand side by side.
+    pub life: u64,
     /// A hash of each value that it sent, with its place. Ids, times and the account's name are left out.
     pub values: Vec<u64>,
     /// The same for every attempt at one request.
@@ -129,9 +131,10 @@ impl Call {
             provider: entry.provider.as_ref().map(|provider| provider.name.clone()),
             operation,
             method: if entry.method == "HEAD" { "GET".to_owned() } else { entry.method.to_string() },
-            signature: hash((account, entry.fingerprint.unwrap_or_else(|| hash(entry.request.url())))),
+            signature: hash((entry.life, entry.fingerprint.unwrap_or_else(|| hash(entry.request.url())))),
             path,
             account: account.to_owned(),
+            life: entry.life,
             values,
             at: entry.started.saturating_sub(began),
             status: entry.status().filter(|_| entry.outcome == Outcome::Answered),

@@ -1,12 +1,12 @@
 //! Holds one run against the baseline.
 
+use foldhash::HashMap;
 use serde::{Serialize, Serializer};
 
 use super::args::Choices;
-use super::baseline::{Baseline, Tally};
+use super::baseline::{Baseline, Likeness, Tally};
 use super::trace::{Call, End, Target, Trace};
 use crate::cli::plural;
-use crate::values::OrderedMap;
 
 /// At a timeout, a client that had sent a failed request this often and was still at it was in a storm.
 const STORM_AT_TIMEOUT: usize = 10;
@@ -148,45 +148,43 @@ pub fn judge(run: &Trace, baseline: &Baseline, choices: &Choices) -> Judgement {
 }
 
 impl Case<'_> {
-    /// A write since the fault that has a twin in its account, which the baseline did not have.
+    /// Counts alone never convict, since a suite may make a varying number of writes. It takes a pair: a write
+    /// from before the fault or under it, and a later one that is its twin.
     fn duplicate(&self) -> Option<Judgement> {
-        let Case { run, baseline, tally, drilled, .. } = self;
-        let mut writes = OrderedMap::<Target, Vec<&Call>>::default();
-        for call in run
-            .calls
+        let Case { run, baseline, later, drilled, .. } = *self;
+        let counts = |call: &&Call| call.took_effect && call.can_duplicate() && call.life == drilled.life;
+        let mut repeats = HashMap::<Likeness, Vec<&Call>>::default();
+        later
             .iter()
-            .filter(|call| call.took_effect && call.can_duplicate() && call.account == drilled.account)
-        {
-            writes.entry(baseline.target(call)).or_default().push(call);
-        }
-        let is_suspect = |(target, calls): &(&Target, &Vec<&Call>)| {
-            calls.len() > 1
-                && self.choices.counts_writes_of(target)
-                && calls.iter().any(|call| call.at > drilled.at)
-        };
-        writes.iter().filter(is_suspect).find_map(|(target, calls)| {
-            let (count, usual) = (tally.by_target[target], baseline.writes_to(target));
-            let was_drilled = drilled.took_effect && *target == baseline.target(drilled);
-            // The very request that lost its reply took effect again.
-            let is_repeated = was_drilled
-                && calls.iter().filter(|call| call.signature == drilled.signature).count() > 1
+            .filter(counts)
+            .for_each(|call| repeats.entry(baseline.likeness(call)).or_default().push(call));
+
+        let until_the_fault = &run.calls[..run.calls.len() - later.len()];
+        until_the_fault.iter().rev().filter(counts).find_map(|first| {
+            let likeness @ (target, _) = &baseline.likeness(first);
+            let is_drilled = std::ptr::eq(first, drilled);
+            let is_twin = |call: &&Call| call.signature == first.signature || call.values == first.values;
+            // A retry that makes up its values anew is known only by following at once.
+            let at_once = later.iter().find(|call| call.life == first.life && !call.is_disposable());
+            let at_once =
+                at_once.filter(|call| is_drilled && call.took_effect && baseline.target(call) == *target);
+            let twin =
+                repeats.get(likeness).and_then(|alike| alike.iter().copied().find(is_twin)).or(at_once)?;
+            if !self.choices.counts_writes_of(target)
+                || is_drilled && self.was_answered()
+                || self.is_undone(first, twin)
+            {
+                return None;
+            }
+
+            let is_certain = twin.signature == first.signature
                 && *baseline.range(|tally| tally.repeats.get(target)).end() == 0;
-            let has_more_like = |call: &Call| {
-                let likeness = baseline.likeness(call);
-                let count = tally.by_likeness[&likeness];
-                count > 1 && count > *baseline.range(|tally| tally.by_likeness.get(&likeness)).end()
-            };
-            let has_more = match usual.filter(|usual| *usual > 0) {
-                Some(usual) if count > usual => was_drilled || calls.iter().any(|call| has_more_like(call)),
-                // The command stopped short of its other writes, so the total tells nothing.
-                Some(_) => {
-                    was_drilled
-                        && has_more_like(drilled)
-                        && *baseline.range(|tally| tally.by_likeness.get(&baseline.likeness(drilled))).start()
-                            > 0
-                }
-                None => false,
-            };
+            let (count, usual) =
+                (self.tally.by_target[target], baseline.writes_to(target).filter(|usual| *usual > 0));
+            // A command that stops short of its other writes has no more in all, but has more of this kind.
+            let usual_alike = baseline.range(|tally| tally.by_likeness.get(likeness));
+            let has_more_alike =
+                *usual_alike.start() > 0 && self.tally.by_likeness[likeness] > *usual_alike.end();
             let message = match usual {
                 Some(usual) if count > usual => format!(
                     "{} took effect {}, and {} in the baseline.",
@@ -194,21 +192,35 @@ impl Case<'_> {
                     times(count),
                     times(usual)
                 ),
-                _ => format!("The {} whose reply was lost took effect again.", target.operation),
+                _ if is_certain && is_drilled || usual.is_some() && has_more_alike => {
+                    format!("One {} took effect twice.", target.operation)
+                }
+                _ => return None,
             };
             let victim = (*target != baseline.target(drilled)).then(|| target.clone());
-            (is_repeated || has_more).then_some(Judgement {
-                verdict: Verdict::Duplicate,
-                message,
-                victim,
-                rests_on_counts: !is_repeated,
-            })
+            Some(Judgement { verdict: Verdict::Duplicate, message, victim, rests_on_counts: !is_certain })
         })
     }
 
+    /// Whether the failed request was sent again with its key and succeeded, so that the fault had no effect.
+    fn was_answered(&self) -> bool {
+        let Call { signature, idempotency_key, .. } = self.drilled;
+        let is_its_retry =
+            |call: &Call| call.signature == *signature && call.idempotency_key == *idempotency_key;
+        let has_its_answer =
+            |call: &Call| !call.has_failed() && (call.was_replayed || !self.drilled.took_effect);
+        idempotency_key.is_some() && self.later.iter().any(|call| is_its_retry(call) && has_its_answer(call))
+    }
+
+    /// Whether the client deleted a record of that collection between the two, as a rollback does.
+    fn is_undone(&self, first: &Call, second: &Call) -> bool {
+        let mut between = self.later.iter().filter(|call| call.life == first.life && call.at < second.at);
+        between.any(|call| call.method == "DELETE" && call.took_effect && call.path.starts_with(&first.path))
+    }
+
     fn lost_write(&self) -> Option<Judgement> {
-        let own = self.baseline.target(self.drilled);
-        let targets = [&own].into_iter().chain(self.baseline.written());
+        let (own, is_over) = (self.baseline.target(self.drilled), self.was_answered());
+        let targets = [&own].into_iter().chain(self.baseline.written()).filter(|_| !is_over);
         targets.filter(|target| self.choices.counts_writes_of(target)).find_map(|target| {
             let (usual, count) =
                 (self.baseline.writes_to(target)?, self.tally.by_target.get(target).copied().unwrap_or(0));
@@ -235,9 +247,9 @@ impl Case<'_> {
     /// The later requests that could be attempts at the write whose reply was lost.
     fn retries(&self) -> impl Iterator<Item = &Call> {
         let likeness = self.baseline.likeness(self.drilled);
-        self.later.iter().filter(move |call| {
-            call.account == self.drilled.account && self.baseline.likeness(call) == likeness
-        })
+        self.later
+            .iter()
+            .filter(move |call| call.life == self.drilled.life && self.baseline.likeness(call) == likeness)
     }
 
     fn self_conflict(&self) -> Option<Judgement> {

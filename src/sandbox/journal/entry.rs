@@ -20,6 +20,8 @@ use crate::values::time::Time;
 #[derive(Clone)]
 pub struct Entry {
     pub id: u64,
+    /// The same for the requests to one account from one reset to the next.
+    pub life: u64,
     pub provider: Option<Arc<Provider>>,
     pub operation: Option<Arc<Operation>>,
     pub mode: Mode,

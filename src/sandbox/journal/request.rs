@@ -90,11 +90,11 @@ impl RecordedRequest {
         masked.into()
     }
 
-    /// A field at the top of a JSON body or of a form. It must be one that is never masked.
+    /// A [field](Json::dotted) of a JSON body or of a form. It must be one that is never masked.
     pub fn text_field(&self, name: &str) -> Option<String> {
         let body = &self.text()[self.body_starts..];
         let fields = str::from_utf8(body).ok().and_then(|text| Json::parse(text).ok());
-        fields.unwrap_or_else(|| form::flat(body)).text(name).map(str::to_owned)
+        fields.unwrap_or_else(|| form::flat(body)).dotted(name).as_str().map(str::to_owned)
     }
 
     /// Whether the body was a file, of which nothing is kept.

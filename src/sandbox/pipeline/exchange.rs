@@ -69,6 +69,7 @@ impl<'a> Exchange<'a> {
         state.requests = state.requests.wrapping_add(1);
         let entry = Entry {
             id: engine.shared.last_entry_id.fetch_add(1, Ordering::Relaxed) + 1,
+            life: state.life,
             provider: route.provider.cloned(),
             operation: route.operation.cloned(),
             mode,

@@ -142,7 +142,9 @@ impl<'a> Invocation<'a> {
     fn without_key<'i>(&self, input: &'i Json<'i>) -> Cow<'i, Json<'i>> {
         let Some(name) = &self.operation.idempotency_field else { return Cow::Borrowed(input) };
         let mut rest = input.borrowed();
-        rest.get_mut("body").into_iter().for_each(|body| body.remove(name));
+        let mut steps = ["body"].into_iter().chain(name.split('.'));
+        let last = steps.next_back().unwrap_or_default();
+        steps.try_fold(&mut rest, Json::get_mut).into_iter().for_each(|holder| holder.remove(last));
         Cow::Owned(rest)
     }
 
@@ -166,7 +168,7 @@ impl<'a> Invocation<'a> {
 /// The idempotency key of an operation that has it in its body.
 pub fn key_in_body(operation: &Operation, payload: &Payload<'_>) -> Option<String> {
     let name = operation.idempotency_field.as_deref()?;
-    payload.any_body().ok()?.text(name).filter(|key| !key.is_empty()).map(str::to_owned)
+    payload.any_body().ok()?.dotted(name).as_str().filter(|key| !key.is_empty()).map(str::to_owned)
 }
 
 impl IdempotencyKey {

@@ -113,7 +113,13 @@ impl Fault {
             let kinds = candidates.flat_map(|provider| &provider.errors.table);
             let codes: indexmap::IndexSet<&str> =
                 kinds.map(|kind| &*kind.code).filter(|code| !code.is_empty()).collect();
-            return Err(Violation::new("/error", format!("must be {}", either(codes))));
+            let has_document = self.matcher.providers(providers).any(Provider::is_from_a_document);
+            let hint = if has_document {
+                ". A document's provider has more codes if a correction's error.codes gives them"
+            } else {
+                ""
+            };
+            return Err(Violation::new("/error", format!("must be {}{hint}", either(codes))));
         }
         let answers = self.status.is_some() || self.error.is_some();
         let waits = self.delay_ms.is_some() || self.jitter_ms.is_some();

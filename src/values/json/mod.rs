@@ -217,6 +217,11 @@ impl Json<'_> {
         self.members().iter().find_map(|(key, value)| (key == name).then_some(value))
     }
 
+    /// The value that a name with dots in it leads to.
+    pub fn dotted(&self, name: &str) -> &Self {
+        name.split('.').fold(self, |value, step| &value[step])
+    }
+
     pub fn text(&self, name: &str) -> Option<&str> {
         self[name].as_str()
     }

@@ -49,7 +49,7 @@ fn the_id_the_defaults_the_order_and_an_operations_role_can_be_corrected() {
     let sandbox = corrected("acme", json!({
         "hosts": ["eu.acme.example"],
         "idempotency_header": "Acme-Once",
-        "error": {"body": {"error": {"text": "No: {{message}} {{other}}"}}, "codes": {"402": ["declined", "expired"]}},
+        "error": {"body": {"error": {"text": "No: {{message}}"}}, "codes": {"402": ["declined", "expired"]}},
         "resources": {"customers": customers},
         "operations": {"deleteCustomer": {"does": "generated"}},
     }))
@@ -63,7 +63,7 @@ fn the_id_the_defaults_the_order_and_an_operations_role_can_be_corrected() {
     assert_eq!(column(&api.list("/customers"), "email"), json!(["a@example.com", "b@example.com"]));
     assert_eq!(
         api.fault("error=expired").get("/balance").is(402),
-        json!({"error": {"text": "No: Payment Required {{other}}"}})
+        json!({"error": {"text": "No: Payment Required"}})
     );
 }
 

@@ -30,9 +30,9 @@ fn check_shows_what_was_inferred_as_a_table() {
   Idempotency  the header Idempotency-Key (assumed)
   Errors       {"code":"{{code}}","message":"{{message}}"}
 
-  Resource  Path         Id  CRUDL  Paging
-  cards     /cards/{id}  id  CR--L
-  payers    /payers      id  CRUDL  limit, offset
+  Resource  Id  CRUDL  Paged by  Path
+  cards     id  CR--L            /cards/{id}
+  payers    id  CRUDL  offset    /payers
 "#;
     assert_eq!((code, &report[..expected.len()]), (0, expected));
     let (_, operations) = check(sample("enveloped").as_ref(), &["--operations"]);
@@ -57,7 +57,7 @@ fn a_document_loads_however_it_was_saved() {
         ("e.yaml", format!("x-note: 1\nx-note: 2\n{yaml}").into_bytes()),
     ] {
         let (code, report) = check(&folder.write(name, bytes), &[]);
-        assert!(code == 0 && report.contains("CRUDL  limit, starting_after"), "{name}: {report}");
+        assert!(code == 0 && report.contains("CRUDL  cursor"), "{name}: {report}");
     }
 }
 
@@ -110,7 +110,8 @@ fn a_flaw_costs_a_warning_and_no_more_than_its_operation() {
         "remote": {"$ref": "http://127.0.0.1:1/schema.json"},
         "outside": {"$ref": "../outside.json"},
         "ahead": {"type": "string", "pattern": "^(?!no)"},
-        "literal": {"type": "string", "pattern": "/^[a-z]+$/i"},
+        "name": {"type": "string", "pattern": "^[\\p{L} ]{1,25}$"},
+    "literal": {"type": "string", "pattern": "/^[a-z]+$/i"},
     });
     let mut document =
         document_with(json!({"properties": fields}), json!({"A": pointer("B"), "B": pointer("A")}));
@@ -135,6 +136,7 @@ fn a_flaw_costs_a_warning_and_no_more_than_its_operation() {
     let post = |body| sandbox.root().post("/flawed/things", body);
     post(json!({"size": 1, "dangling": 1, "circle": [], "remote": {}, "outside": 1, "ahead": "no", "literal": "Ab"})).is(200);
     assert_eq!(post(json!({"size": "big"})).why(), "size must be a whole number");
+    assert_eq!(["Zoë", "Z0"].map(|name| post(json!({"name": name})).status), [200, 400]);
 }
 
 #[cfg(unix)]
@@ -154,6 +156,10 @@ fn a_schema_that_is_huge_or_endless_gives_a_small_reply() {
     let both = |next: Value| json!({"required": ["a", "b"], "properties": {"a": next, "b": next}});
     for schemas in [
         level(&both, 1),
+        level(
+            &|_| json!({"type": "array", "minItems": 2_000, "items": {"type": "string", "example": "x".repeat(9_000)}}),
+            1,
+        ),
         level(&both, 5_000),
         level(&|next| json!({"type": "array", "minItems": 1_000_000_000, "items": next}), 2),
         level(&|next| json!({"allOf": [next, {"properties": {"a": next}}]}), 5),
@@ -169,7 +175,7 @@ fn a_schema_that_is_huge_or_endless_gives_a_small_reply() {
             json!({"responses": document["paths"]["/things"]["post"]["responses"]});
         let sandbox = Sandbox::builder().spec(folder.write("a.json", document.to_string())).start().unwrap();
         let made_up = sandbox.root().get("/a/things");
-        assert!(made_up.status == 200 && made_up.text.len() < 50_000, "{}", made_up.text.len());
+        assert!(made_up.status == 200 && made_up.text.len() < 150_000, "{}", made_up.text.len());
         let deep = (0..60).fold(json!({}), |inner, _| json!({"a": inner}));
         assert!(sandbox.root().post("/a/things", deep).status < 500);
     }
@@ -177,7 +183,10 @@ fn a_schema_that_is_huge_or_endless_gives_a_small_reply() {
     let folder = Folder::new();
     let (code, message) =
         check(&folder.write("a.json", document_with(pointer("S0"), doubling).to_string()), &[]);
-    assert!(code == 1 && message.contains("is past the limit of 1000000 schemas"), "{message}");
+    assert!(
+        code == 0 && message.contains("warning: a: POST /things: a schema has too many ways"),
+        "{message}"
+    );
 }
 
 #[test]

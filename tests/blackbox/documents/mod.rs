@@ -1,6 +1,7 @@
 //! `--spec`, on the documents in `tests/documents/samples`, each of which has its own mix of shapes.
 
 mod corrections;
+mod inference;
 mod loading;
 mod paging;
 mod pipeline;

@@ -263,3 +263,14 @@ fn a_built_in_providers_name_adds_what_that_provider_lacks() {
     sandbox.account("bob").put("/state", &snapshot).is(200);
     assert_eq!(keys(&sandbox.account("bob").get("/state").json["0gate"]), "customers quotes notes");
 }
+
+#[test]
+fn a_saved_snapshot_of_documents_opens_whole() {
+    let saved = include_str!("../../snapshots/format-1-documents.json");
+    let sandbox = serve_with(saved).unwrap();
+    let reopened: Value = serde_json::from_str(&sandbox.control().state()).unwrap();
+    let saved: Value = serde_json::from_str(saved).unwrap();
+    assert_eq!(reopened, saved);
+    let code = text(&saved["accounts"]["alice"]["enveloped"]["payer"][0]["payer_code"]);
+    assert_eq!(client(&sandbox, "enveloped").get(&format!("/payer/{code}")).is(200)["data"]["name"], "Ada");
+}

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use hyper::header::HeaderName;
+use hyper::header::{AUTHORIZATION, CONTENT_TYPE, HOST, HeaderName};
 
 use super::routes::Routes;
 use super::{ErrorRow, Model, Role};
 use crate::providers::openapi::load::real_host;
-use crate::values::json::Json;
+use crate::values::json::{self, Json};
 use crate::values::text::either;
 use crate::values::violation::{Violation, child};
 
+const PLACEHOLDERS: [&str; 5] = ["{{message}}", "{{code}}", "{{status}}", "{{param}}", "{{request_id}}"];
 /// How many names a message offers.
 const OFFERED: usize = 12;
 
@@ -27,10 +28,10 @@ impl Model {
             }
         }
         if let Some(name) = corrections.text("idempotency_header") {
-            let flaw = name
-                .parse::<HeaderName>()
-                .err()
-                .map(|_| Violation::new("/idempotency_header", "must be a header's name"));
+            let is_free = |header: &HeaderName| ![AUTHORIZATION, CONTENT_TYPE, HOST].contains(header);
+            let flaw = name.parse().ok().filter(is_free).is_none().then(|| {
+                Violation::new("/idempotency_header", "must be the name of a header that has no other use")
+            });
             violations.extend(flaw);
             self.idempotency_header = Some(name.to_owned());
         }
@@ -63,6 +64,15 @@ impl Model {
         }
         errors.rows.sort_by_key(|row| row.status);
         if let Some(body) = correction.get("body").map(|body| Arc::new(body.clone().into_owned())) {
+            let known = PLACEHOLDERS
+                .iter()
+                .fold(json::raw(&*body).get().to_owned(), |text, known| text.replace(known, ""));
+            if known.contains("{{") {
+                return Err(Violation::new(
+                    "/error/body",
+                    format!("has a placeholder that is not {}", either(PLACEHOLDERS)),
+                ));
+            }
             errors.rows.iter_mut().chain([&mut errors.key_reused]).for_each(|row| row.body = body.clone());
             errors.is_declared = true;
         }
@@ -93,9 +103,7 @@ impl Model {
             Role::Create | Role::List if is_single => {
                 "cannot be that, for a resource of which there is only one"
             }
-            Role::Retrieve | Role::Update | Role::Upsert | Role::Delete
-                if !is_single && route.params().next().is_none() =>
-            {
+            Role::Retrieve | Role::Update | Role::Delete if !is_single && route.params().next().is_none() => {
                 "needs a path with a parameter for the id"
             }
             _ => {
@@ -137,11 +145,22 @@ impl Model {
 
         let resource = &mut self.resources[index];
         if let Some(field) = correction.text("id") {
+            if shapes.field(resource.shape, field).is_some_and(|its| !shapes.is_scalar(its.shape)) {
+                return Err(Violation::new(
+                    child(&pointer, "id"),
+                    "must be a field that is a string or a number",
+                ));
+            }
             (resource.id.field, resource.id.example) = (checked("id", field)?, None);
         }
         resource.id.prefix = correction.text("id_prefix").map(str::to_owned);
         for (name, value) in correction["defaults"].members() {
-            checked("defaults", name)?;
+            if checked("defaults", name)? == resource.id.field {
+                return Err(Violation::new(
+                    child(&child(&pointer, "defaults"), name),
+                    "cannot be the id: use id_prefix",
+                ));
+            }
             let Some(field) = shapes.field(resource.shape, name) else { continue };
             if let Some(broken) =
                 shapes.check(value, field.shape, &child(&child(&pointer, "defaults"), name), false).pop()

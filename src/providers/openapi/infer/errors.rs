@@ -24,7 +24,7 @@ const CASES: [Case; 11] = [
     (401, "unauthorized", "unauthorized unauthenticated authentication invalidkey credential"),
     (402, "payment_failed", "carderror declin paymentrequired payment"),
     (403, "forbidden", "forbidden permission notauthorized denied"),
-    (404, "not_found", "notfound missingresource"),
+    (404, "not_found", "resourcenotfound notfound missingresource"),
     (405, "method_not_allowed", "methodnot"),
     (409, "conflict", "conflict duplicate alreadyexists"),
     (422, "invalid_request", "unprocessable validation parameterinvalid invalidrequest invalid"),

@@ -25,8 +25,20 @@ pub fn is_required(endpoint: &Endpoint, header: Option<&str>) -> bool {
     endpoint.params_in(Location::Header).any(|param| param.is_required && is_it(param))
 }
 
-/// The field of the body that holds the key.
+/// The field of the body that holds the key. One that is nested, as in JSON:API, has dots in its name.
 pub fn field(endpoint: &Endpoint, shapes: &Shapes) -> Option<String> {
-    let mut names = shapes.fields(endpoint.body.shape()).map(|(name, _)| name);
-    names.find(|name| squash(name).starts_with("idempoten")).map(str::to_owned)
+    let mut way = Vec::new();
+    let mut shape = endpoint.body.shape();
+    for _ in 0..3 {
+        if let Some((name, _)) = shapes.fields(shape).find(|(name, _)| squash(name).starts_with("idempoten"))
+        {
+            return Some([&way[..], &[name]].concat().join("."));
+        }
+        let is_only = shapes.fields(shape).nth(1).is_none();
+        let (name, holder) =
+            shapes.fields(shape).find(|(name, _)| is_only || matches!(*name, "data" | "attributes"))?;
+        way.push(name);
+        shape = holder.shape;
+    }
+    None
 }

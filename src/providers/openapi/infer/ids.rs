@@ -55,6 +55,7 @@ pub fn id_field<'s>(
             };
         match rest.as_str() {
             "" => None,
+            _ if singular(param) == noun && called("id").is_some() => called("id"),
             // An `account_note_id` is no `account_id`, though.
             _ if last == "id" && !rest.starts_with("external") && called("id").is_some() => {
                 called(&squash(param)).or(called("id"))

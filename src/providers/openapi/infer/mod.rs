@@ -34,7 +34,7 @@ pub use self::plans::{Parent, Plan, Role};
 pub use self::resources::Resource;
 use self::routes::Routes;
 use super::load::{Api, Endpoint};
-use super::shape::Shapes;
+use super::shape::{ShapeId, Shapes};
 use crate::values::json::Json;
 use crate::values::violation::Violation;
 
@@ -73,6 +73,14 @@ impl Model {
 
     pub fn operations(&self) -> impl Iterator<Item = (&Endpoint, &Plan)> + Clone {
         self.api.endpoints.iter().zip(&self.plans)
+    }
+
+    /// The resource whose records have the very name that this shape has.
+    pub fn resource_shaped(&self, shape: ShapeId) -> Option<usize> {
+        let name = self.shapes()[shape].name.as_ref()?;
+        self.resources.iter().position(|one| {
+            !one.is_nested && !one.is_single && self.shapes()[one.shape].name.as_ref() == Some(name)
+        })
     }
 
     /// The operations of the resource at this index.

@@ -100,7 +100,7 @@ impl Fact {
             (Fact::Offset, "offset skipped skip startindex start"),
             (Fact::LastOffset, "endindex end"),
             (Fact::Page, "page currentpage pagenumber"),
-            (Fact::Pages, "totalpages pagecount pages lastpage numberofpages"),
+            (Fact::Pages, "totalpages pagecount pages lastpage maxpage numberofpages"),
         ];
         table.into_iter().find_map(|(fact, names)| is_among(&name, names).then_some(fact))
     }
@@ -141,6 +141,7 @@ impl Paging {
             paging.page = Some("page".to_owned());
         }
         paging.is_count_the_total = (paging.offset.is_some() || paging.page.is_some())
+            && paging.size.as_deref() != Some("count")
             && !tells(&[Fact::Total, Fact::HasMore, Fact::Pages]);
         if !paging.has_pages() && paging.size.is_some() {
             paging.from = named("from", &is_cursor);
@@ -195,12 +196,14 @@ pub fn inputs_of(endpoint: &Endpoint, shapes: &Shapes) -> Vec<(String, ShapeId)>
     inputs
 }
 
-/// What a list's reply tells, in its headers and in the two top levels of its body.
+/// What a list's reply tells, in its headers and in the top levels of its body.
 fn facts_of(endpoint: &Endpoint, reply: &Envelope, shapes: &Shapes) -> Vec<(Fact, ShapeId)> {
     let top = shapes
         .fields(endpoint.success.shape)
         .filter(|(name, _)| reply.outer.len() != 1 || **name != *reply.outer[0]);
-    let fields = top.clone().chain(top.take(32).flat_map(|(_, field)| shapes.fields(field.shape)));
+    let second = top.clone().take(32).flat_map(|(_, field)| shapes.fields(field.shape));
+    let fields =
+        top.chain(second.clone()).chain(second.take(32).flat_map(|(_, field)| shapes.fields(field.shape)));
     let in_headers = endpoint.success.headers.iter().map(|name| (&**name, ShapeId::default()));
     let all = fields.map(|(name, field)| (name, field.shape)).chain(in_headers);
     let fact = |name: &str| Fact::named(name).or(is_among(name, "link").then_some(Fact::NextLink));

@@ -249,7 +249,10 @@ impl Plan {
         let is_about_one =
             matches!(role, Role::Retrieve | Role::Update | Role::Upsert | Role::Delete | Role::Action);
         let last_param = route.params().next_back().map(|(_, name)| name.to_owned());
-        self.id_param = last_param.filter(|_| is_about_one && resource.is_some_and(|one| !one.is_single));
+        // An upsert at the collection itself has the id in its body.
+        let is_in_body = role == Role::Upsert && route.id_param().is_none();
+        self.id_param =
+            last_param.filter(|_| is_about_one && !is_in_body && resource.is_some_and(|one| !one.is_single));
         self.reply = match role {
             Role::List => Envelope::of_list(shapes, reply, wanted).or(Some(Envelope::BARE_LIST)),
             Role::Generated => Envelope::of_list(shapes, reply, wanted)

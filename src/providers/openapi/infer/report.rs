@@ -22,12 +22,18 @@ impl Model {
     /// The lines of the report. With `lists_operations`, each operation has one.
     pub fn report(&self, lists_operations: bool) -> Vec<String> {
         let api = &self.api;
-        let mut lines =
-            vec![format!("{}: {} {}, at /{}{}", self.name, api.title, api.version, self.name, api.base)];
-        lines.extend(table(self.summary()));
+        let mut lines = {
+            let about = format!("{} {}", api.title, api.version);
+            let about = Some(about.trim()).filter(|about| !about.is_empty()).unwrap_or("untitled");
+            vec![format!("{}: {about}, at /{}{}", self.name, self.name, api.base)]
+        };
+        match api.built_in_routes.is_empty() {
+true => lines.extend(table(self.summary())),
+false => lines.push(format!("  It adds to the built-in provider, under that one's keys and errors. {} of its operations are built in, and are left out.", api.left_to_built_in)),
+}
         if !self.resources.is_empty() {
             let heading =
-                ["Resource", "Path", "Id", "CRUDL", "Paging", "Corrected"].map(str::to_owned).to_vec();
+                ["Resource", "Id", "CRUDL", "Paged by", "Path", "Corrected"].map(str::to_owned).to_vec();
             let rows = (0..self.resources.len()).filter_map(|index| self.resource_row(index));
             lines.push(String::new());
             lines.extend(table([heading].into_iter().chain(rows).collect()));
@@ -73,9 +79,12 @@ impl Model {
         let has = |roles: &[Role]| operations.clone().any(|(_, plan)| roles.contains(&plan.role));
         let lists = operations.clone().filter(|(_, plan)| plan.role == Role::List && plan.paging.has_pages());
         let paging = lists.min_by_key(|(endpoint, _)| endpoint.path.len()).map(|(_, plan)| &plan.paging);
-        let paging = paging
-            .into_iter()
-            .flat_map(|paging| paging.size.as_deref().into_iter().chain(paging.positions().take(1)));
+        let paging = paging.map(|paging| match (&paging.page, &paging.offset) {
+            _ if paging.after.is_some() || paging.from.is_some() => "cursor",
+            (_, Some(_)) => "offset",
+            (Some(_), _) => "page",
+            _ => "cursor",
+        });
         let rules = &resource.rules;
         let listed = |what: &str, fields: &[Box<str>]| {
             (!fields.is_empty()).then(|| format!("{what} {}", fields.join(", ")))
@@ -87,14 +96,14 @@ impl Model {
         ];
         Some(vec![
             resource.name.clone(),
-            first.path.strip_prefix(&self.api.base).unwrap_or(&first.path).to_owned(),
             match resource.fields.contains_key(&resource.id.field) || resource.is_free_form() {
                 _ if resource.is_single => "(only one)".to_owned(),
                 true => resource.id.field.to_string(),
-                false => format!("({}, not shown)", resource.id.field),
+                false => "(not shown)".to_owned(),
             },
             COLUMNS.iter().map(|(roles, letter)| if has(roles) { *letter } else { '-' }).collect(),
-            paging.collect::<Vec<_>>().join(", "),
+            paging.unwrap_or_default().to_owned(),
+            first.path.strip_prefix(&self.api.base).unwrap_or(&first.path).to_owned(),
             corrected.into_iter().flatten().collect::<Vec<_>>().join("; "),
         ])
     }
@@ -132,7 +141,7 @@ impl Model {
 
 /// Lines up rows in columns. A column that has only its heading is left out, and a long cell pushes its own row.
 fn table(rows: Vec<Vec<String>>) -> Vec<String> {
-    const WIDEST: usize = 44;
+    const WIDEST: usize = 24;
     let is_used = |column: &usize| rows.len() < 2 || rows[1..].iter().any(|row| !row[*column].is_empty());
     let width = |column: usize| {
         rows.iter().map(|row| row[column].chars().count()).filter(|width| *width <= WIDEST).max()

@@ -2,8 +2,10 @@
 
 use foldhash::{HashMap, HashSet};
 use hyper::Method;
+use indexmap::IndexSet;
 
 use super::envelope::{Envelope, Wanted, are_one_record, resembles};
+use super::filters::field_called;
 use super::ids::{has_own_id, id_field, is_own_id};
 use super::plans::{Plan, Role};
 use super::routes::{Collection, Route, Routes};
@@ -28,8 +30,10 @@ pub struct Resource {
     pub shape: ShapeId,
     /// The fields of every shape that it is shown in, those of `shape` first.
     pub fields: OrderedMap<Box<str>, Field>,
+    /// How many of those are of `shape`.
+    pub own_fields: usize,
     pub id: Id,
-    /// The other fields by which some route finds a record. They get ids too.
+    /// The other fields by which some route finds a record.
     pub other_ids: Vec<Box<str>>,
     /// Whether there is one for each parent, or one in all, as with settings.
     pub is_single: bool,
@@ -53,6 +57,8 @@ pub struct Id {
     pub field: Box<str>,
     /// The path's parameter for it.
     pub param_shape: ShapeId,
+    /// Its shape in each reply that has it.
+    pub shapes: IndexSet<ShapeId>,
     pub example: Option<String>,
     /// Set by a correction.
     pub prefix: Option<String>,
@@ -134,6 +140,16 @@ impl Resources {
                 || resembles(shapes, its, record)
         };
         let namesakes = || (0..self.all.len()).filter(is_namesake);
+        // `/customers/external/{external_id}` is another way to a customer.
+        let is_found_by = |index: &usize| {
+            evidence.item.is_some_and(|(_, param)| field_called(shapes, &self.all[*index], param).is_some())
+        };
+        let above = self.at(&route.up()).filter(|index| {
+            create.is_none() && !has_list && are_one_record(shapes, record, self.all[*index].shape)
+        });
+        if let Some(index) = above.filter(is_found_by) {
+            return Some(index);
+        }
         // `/customers` may list what `/customer` makes.
         if let Some(twin) = namesakes().find(|index| self.homes[*index].up().key() == route.up().key()) {
             return Some(twin);
@@ -197,7 +213,11 @@ impl Resources {
             item.and_then(|(endpoint, name)| endpoint.params_in(Location::Path).find(|one| one.name == name));
         let field = id.filter(|_| !is_single).or(item.map(|(_, param)| param)).unwrap_or("id");
         let example = example_of(evidence, api, field).or(param.and_then(|param| param.example.clone()));
+        let mut fields = OrderedMap::default();
+        shapes.fields(record).for_each(|(name, field)| _ = fields.entry(name.into()).or_insert(field));
         self.all.push(Resource {
+            own_fields: fields.len(),
+            fields,
             name: self.name_for(route, api),
             word: word.to_owned(),
             shape: record,
@@ -206,6 +226,7 @@ impl Resources {
                 param_shape: param.map_or(ANYTHING, |param| param.shape),
                 example,
                 prefix: None,
+                shapes: IndexSet::new(),
             },
             is_single,
             has_retrieve,
@@ -322,9 +343,14 @@ impl Resource {
     /// Takes in what one of its operations shows of it.
     pub(super) fn learn_from(&mut self, endpoint: &Endpoint, plan: &Plan, shapes: &Shapes) {
         let shown = plan.reply.as_ref().filter(|_| plan.role != Role::Delete).map(|reply| reply.record);
-        for (name, field) in [self.shape].into_iter().chain(shown).flat_map(|shape| shapes.fields(shape)) {
+        for (name, field) in shown.into_iter().flat_map(|shape| shapes.fields(shape)) {
             self.fields.entry(name.into()).or_insert(field);
         }
+        let id_shapes = shown
+            .into_iter()
+            .filter_map(|shape| shapes.field(shape, &self.id.field))
+            .map(|field| field.shape);
+        self.id.shapes.extend(id_shapes);
         if matches!(plan.role, Role::Create | Role::Upsert) {
             self.can_be_made = true;
             let top = shapes.fields(endpoint.body.shape());
@@ -351,13 +377,27 @@ impl Resource {
             .filter(|shape| plan.role == Role::Create && shapes.field(*shape, &self.id.field).is_none())
             .and_then(|shape| id_field(shapes, shape, &self.word, None))
             .filter(|name| is_own_id(name, &self.word));
-        for name in
-            looked_up.chain(handed_out).chain(Some("id").filter(is_id)).map(Box::from).collect::<Vec<_>>()
+        let in_path = plan
+            .id_param
+            .as_deref()
+            .and_then(|param| field_called(shapes, self, param))
+            .filter(|name| singular(name) != singular(&self.word));
+        for name in looked_up
+            .chain(handed_out)
+            .chain(in_path)
+            .chain(Some("id").filter(is_id))
+            .map(Box::from)
+            .collect::<Vec<_>>()
         {
             if name != self.id.field && !self.other_ids.contains(&name) && !self.is_single {
                 self.other_ids.push(name);
             }
         }
+    }
+
+    /// Whether a new record is given a value for this one of its [`other_ids`](Resource::other_ids).
+    pub fn hands_out(&self, name: &str) -> bool {
+        is_own_id(name, &self.word) || self.fields.get(name).is_some_and(|field| field.is_required)
     }
 
     /// Whether it keeps whatever is sent, for want of any declared field.

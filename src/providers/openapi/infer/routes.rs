@@ -4,7 +4,7 @@ use hyper::Method;
 
 use crate::providers::openapi::load::Api;
 use crate::values::OrderedMap;
-use crate::values::path::split_at_param;
+use crate::values::path::{decoded_segment, split_at_param};
 
 #[derive(Clone)]
 pub enum Step {
@@ -60,7 +60,7 @@ impl Route {
             for part in segment.split(':').filter(|part| !part.is_empty()) {
                 steps.push(match split_at_param(part) {
                     Some((_, name, _)) => Step::Param(name.to_owned()),
-                    None => Step::Word(part.to_owned()),
+                    None => Step::Word(decoded_segment(part).into_owned()),
                 });
             }
         }

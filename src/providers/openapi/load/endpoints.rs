@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use hyper::Method;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::messages::{Body, Response};
 use super::nodes::Node;
@@ -16,6 +17,11 @@ use crate::values::OrderedMap;
 use crate::values::json::Json;
 use crate::values::path::{filled, tidy_path};
 use crate::values::text::shorten;
+
+/// What a client escapes in a path, besides all that is not ASCII.
+const SENT_ESCAPED: &AsciiSet = &CONTROLS.add(b' ');
+/// The segments and parameters of one path.
+const PATH_PARTS: usize = 64;
 
 /// One operation, as its document declares it.
 #[derive(Default)]
@@ -97,7 +103,11 @@ pub fn read(
             let own_path = written.split(['?', '#']).next().unwrap_or_default();
             let path = tidy_path(&format!("{}/{own_path}", own_base.as_deref().unwrap_or(base))).into_owned();
             compiler.place = format!("{method} {}", shorten(&path));
+            let path = utf8_percent_encode(&path, SENT_ESCAPED).to_string();
             let read = match routes.insert((method.clone(), filled(&path, |_| "*".to_owned()))) {
+                _ if path.matches(['/', '{']).count() > PATH_PARTS => {
+                    Err(format!("its path has more than {PATH_PARTS} parts"))
+                }
                 true => compiler.endpoint(method, path, item, operation, security),
                 false => Err("an earlier operation has the same route".to_owned()),
             };
@@ -107,7 +117,9 @@ pub fn read(
             };
             if ids.contains(&endpoint.id) {
                 endpoint.id = unused(&endpoint.id, |id| ids.contains(id));
-                compiler.warn(format!("another operation has its id, so it is called {}", endpoint.id));
+                if operation.json.get("operationId").is_some() {
+                    compiler.warn(format!("another operation has its id, so it is called {}", endpoint.id));
+                }
             }
             ids.insert(endpoint.id.clone());
             endpoints.push(endpoint);
@@ -116,7 +128,8 @@ pub fn read(
             }
         }
     }
-    if routes.is_empty() { Err("has no operations under `paths`".to_owned()) } else { Ok(endpoints) }
+    let cause = compiler.first_warning().map_or(String::new(), |warning| format!(" ({warning})"));
+    if routes.is_empty() { Err(format!("has no operations under `paths`{cause}")) } else { Ok(endpoints) }
 }
 
 /// HEAD is not among them, since it is served as GET is.

@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 use serde_json::Value;
 
 use crate::limits::{DOCUMENT_BYTES, DOCUMENT_FILES, MIB};
-use crate::values::json::Json;
+use crate::values::json::{Json, ReadError};
 use crate::values::path::decoded_segment;
 use crate::values::saved::{Syntax, decode};
 use crate::values::yaml::{self, Source};
@@ -20,6 +20,8 @@ pub struct Files {
     links: HashMap<(usize, String), Result<usize, String>>,
     /// How many more bytes may be read.
     room: usize,
+    /// The files that `$ref`s name and that are not there, which `--watch` looks out for.
+    missing: Vec<PathBuf>,
 }
 
 struct File {
@@ -29,7 +31,11 @@ struct File {
 
 impl Files {
     pub fn read(path: &Path) -> Result<Files, String> {
-        let mut files = Files { all: Vec::new(), links: HashMap::new(), room: DOCUMENT_BYTES };
+        let mut files =
+            Files { all: Vec::new(), links: HashMap::new(), room: DOCUMENT_BYTES, missing: Vec::new() };
+        if path.to_string_lossy().contains("://") {
+            return Err("is a URL, and nothing is fetched: download it first".to_owned());
+        }
         let mut pending = files.add(path.to_owned())?;
         let folder =
             fs::canonicalize(path.parent().filter(|one| *one != Path::new("")).unwrap_or(".".as_ref()));
@@ -41,7 +47,8 @@ impl Files {
                 continue;
             }
             let beside = if from == 0 { &own_path } else { &files.all[from].path };
-            let found = locate(&name, beside, &folder).and_then(|path| {
+            let located = locate(&name, beside, &folder, &mut files.missing);
+            let found = located.and_then(|path| {
                 let read = |path: &PathBuf| {
                     pending
                         .extend(files.add(path.clone()).map_err(|why| format!("names a file that {why}"))?);
@@ -69,7 +76,13 @@ impl Files {
         self.room = self.room.checked_sub(bytes.len().max(json.len())).ok_or_else(too_large)?;
 
         let mut names = Vec::new();
-        find_files(&Json::parse(&json).map_err(|error| format!("is not valid JSON: {error}"))?, &mut names);
+        find_files(
+            &Json::parse(&json).map_err(|error| match error {
+                ReadError::TooDeep => format!("is nested too deep: {error}"),
+                _ => format!("is not valid JSON: {error}"),
+            })?,
+            &mut names,
+        );
         self.all.push(File { path, json });
         Ok(names.into_iter().map(|name| (self.all.len() - 1, name)).collect())
     }
@@ -84,7 +97,10 @@ impl Files {
     }
 
     pub fn into_root_and_paths(mut self) -> (String, Vec<PathBuf>) {
-        (std::mem::take(&mut self.all[0].json), self.all.into_iter().map(|file| file.path).collect())
+        (
+            std::mem::take(&mut self.all[0].json),
+            self.all.into_iter().map(|file| file.path).chain(self.missing).collect(),
+        )
     }
 }
 
@@ -112,7 +128,7 @@ fn find_files(value: &Json, names: &mut Vec<String>) {
 }
 
 /// The real path of the file that `name` stands for, in a `$ref` of the file `beside`.
-fn locate(name: &str, beside: &Path, folder: &Path) -> Result<PathBuf, String> {
+fn locate(name: &str, beside: &Path, folder: &Path, missing: &mut Vec<PathBuf>) -> Result<PathBuf, String> {
     const OUTSIDE: &str = "leads out of the document's folder";
     if name.contains("://") || name.starts_with("//") {
         return Err("is remote, and is never fetched".to_owned());
@@ -128,9 +144,12 @@ fn locate(name: &str, beside: &Path, folder: &Path) -> Result<PathBuf, String> {
     if !path.starts_with(folder) {
         return Err(OUTSIDE.to_owned());
     }
-    match fs::canonicalize(path) {
+    match fs::canonicalize(&path) {
         Ok(real) if !real.starts_with(folder) => Err(OUTSIDE.to_owned()),
         Ok(real) if real.is_file() => Ok(real),
-        _ => Err("names no file".to_owned()),
+        _ => {
+            missing.extend(Some(path).filter(|path| !path.exists()));
+            Err("names no file".to_owned())
+        }
     }
 }

@@ -46,11 +46,13 @@ pub struct Api {
     pub warnings: Vec<String>,
     /// The document as JSON.
     pub text: String,
-    /// Every file that was read.
+    /// Every file that was read, or looked for.
     pub files: Vec<PathBuf>,
     /// The paths and the fixture sections of the built-in provider that it adds to, if it adds to one.
     pub built_in_routes: Vec<String>,
     pub built_in_sections: Vec<String>,
+    /// How many of its operations that provider serves itself.
+    pub left_to_built_in: usize,
 }
 
 /// The error completes a sentence that starts with the file's name.
@@ -86,6 +88,7 @@ pub fn load(path: &Path) -> Result<Api, String> {
         files,
         built_in_routes: Vec::new(),
         built_in_sections: Vec::new(),
+        left_to_built_in: 0,
     })
 }
 

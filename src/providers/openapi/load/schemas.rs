@@ -19,6 +19,8 @@ use crate::values::text::shorten;
 
 /// How deep `allOf`, `oneOf`, `anyOf` and `$ref` may be nested within one schema.
 const NESTING: usize = 64;
+/// What spreading one schema may take. Choices within choices multiply.
+const SPREAD_STEPS: usize = 10_000;
 
 pub struct Compiler<'n, 'd> {
     pub nodes: &'n Nodes<'d>,
@@ -29,6 +31,8 @@ pub struct Compiler<'n, 'd> {
     patterns: HashMap<&'d str, Option<Arc<Pattern>>>,
     /// How much has been made, which [`DOCUMENT_PARTS`] bounds.
     pub(super) spent: usize,
+    /// How far that may go while one schema is spread.
+    allowance: usize,
     /// The operation that is being read.
     pub place: String,
     /// Each flaw is told once, for the first operation that has it.
@@ -59,6 +63,7 @@ impl<'n, 'd> Compiler<'n, 'd> {
             queue: Vec::new(),
             patterns: HashMap::default(),
             spent: 0,
+            allowance: 0,
             place: String::new(),
             flaws: IndexSet::new(),
             warnings: Vec::new(),
@@ -69,6 +74,10 @@ impl<'n, 'd> Compiler<'n, 'd> {
         self.warnings.push(format!("{}: {flaw}", self.place));
     }
 
+    pub fn first_warning(&self) -> Option<&String> {
+        self.warnings.first()
+    }
+
     fn warn_once(&mut self, flaw: String) {
         if self.flaws.insert(flaw.clone()) {
             self.warn(flaw);
@@ -77,7 +86,7 @@ impl<'n, 'd> Compiler<'n, 'd> {
 
     pub fn finish(self) -> Result<(Shapes, Vec<String>), String> {
         match self.spent {
-            ..=DOCUMENT_PARTS => Ok((self.shapes, self.warnings)),
+            ..=DOCUMENT_PARTS => Ok((self.shapes.finish(), self.warnings)),
             _ => Err(format!("is past the limit of {DOCUMENT_PARTS} schemas and fields for a document")),
         }
     }
@@ -132,9 +141,14 @@ impl<'n, 'd> Compiler<'n, 'd> {
 
     fn read(&mut self, schemas: &[Node<'d>]) -> Shape {
         let mut all = vec![Alternative::default()];
+        self.allowance = self.spent + SPREAD_STEPS;
         for schema in schemas {
             let more = self.spread(*schema, &mut Vec::new());
             all = self.cross(all, more);
+        }
+        if self.spent > self.allowance {
+            self.warn_once("a schema has too many ways through its allOf, oneOf and anyOf, so anything is accepted there".to_owned());
+            return Shape::default();
         }
         let count = all.len();
         all.retain(|one| !one.parts.iter().any(|part| says_null(*part)));
@@ -206,7 +220,7 @@ impl<'n, 'd> Compiler<'n, 'd> {
     /// `within` holds the schemas that are being spread around this one.
     fn spread(&mut self, schema: Node<'d>, within: &mut Vec<usize>) -> Vec<Alternative<'d>> {
         self.spent += 1;
-        if within.contains(&schema.address()) || self.spent > DOCUMENT_PARTS {
+        if within.contains(&schema.address()) || self.spent > self.allowance {
             return vec![Alternative::default()];
         }
         if within.len() == NESTING {

@@ -81,7 +81,12 @@ impl<'a> Example<'a> {
         example.body = has_body.then(|| {
             if is_a_patch { json!([]) } else { example.make(endpoint.body.shape(), "").to_rounded_value() }
         });
-        Some(example)
+        // A form has no way to send an empty object.
+        let is_form = endpoint.body.kinds.first().is_some_and(|(kind, _)| !is_json(kind));
+        let is_lost = |body: &Value| {
+            is_form && body.as_object().is_some_and(|fields| fields.values().any(has_an_empty_part))
+        };
+        Some(example).filter(|example| !example.body.as_ref().is_some_and(is_lost))
     }
 
     /// The headers that must come with the one that the catalogue sends.
@@ -247,6 +252,14 @@ impl<'a> Example<'a> {
             });
         }
         branches.example(&setup.iter().chain([&works]).collect::<Vec<_>>());
+    }
+}
+
+fn has_an_empty_part(value: &Value) -> bool {
+    match value {
+        Value::Object(members) => members.is_empty() || members.values().any(has_an_empty_part),
+        Value::Array(items) => items.is_empty() || items.iter().any(has_an_empty_part),
+        _ => false,
     }
 }
 

@@ -3,7 +3,7 @@
 use super::store::Stored;
 use crate::contract::Mode;
 use crate::providers::openapi::infer::{Model, Resource};
-use crate::providers::openapi::names::singular;
+use crate::providers::openapi::names::{singular, words};
 use crate::providers::openapi::shape::{Kind, Maker, Meaning, ShapeId, Shapes};
 use crate::records::{Collection, Slot};
 use crate::values::ids::Ids;
@@ -62,9 +62,8 @@ impl<'m> Keeper<'m> {
         'm: 'g,
     {
         let resource = self.resource;
-        for name in
-            [&resource.id.field].into_iter().chain(&resource.other_ids).filter(|_| !resource.is_single)
-        {
+        let handed_out = resource.other_ids.iter().filter(|name| resource.hands_out(name));
+        for name in [&resource.id.field].into_iter().chain(handed_out).filter(|_| !resource.is_single) {
             if given[&**name].as_plain().is_none_or(str::is_empty) {
                 let is_free =
                     |id: &Json| self.find(table, parent, id.as_plain().unwrap_or_default()).is_none();
@@ -78,7 +77,34 @@ impl<'m> Keeper<'m> {
                 given.set(&**name, value.borrowed());
             }
         }
+        self.add_own_values(&mut given, ids);
         self.keep(&self.shaped(&given), parent, self.now)
+    }
+
+    /// Gives values to the fields for which what is made up from the shape alone would not do.
+    fn add_own_values<'g>(&self, given: &mut Json<'g>, ids: &mut Ids)
+    where
+        'm: 'g,
+    {
+        let Keeper { shapes, resource, .. } = *self;
+        for (name, field) in &resource.fields {
+            let shape = &shapes[field.shape];
+            let must_differ = field.is_required && !shape.is_nullable && resource.rules.unique.contains(name);
+            let value = match field.meaning {
+                Meaning::Kind
+                    if shape.kind == Kind::String && shape.choices.is_empty() && shape.example.is_none() =>
+                {
+                    let own_name = shapes[resource.shape].name.as_deref().map(|name| words(name).join("_"));
+                    own_name.unwrap_or_else(|| singular(&resource.word)).into()
+                }
+                _ if !must_differ || !given[&**name].is_null() => continue,
+                Meaning::Email => format!("{}@example.com", ids.draw().base36(10)).into(),
+                _ => self.new_id(name, ids),
+            };
+            if given[&**name].is_null() {
+                given.set(&**name, value);
+            }
+        }
     }
 
     /// A record after a change, with its time of change and its version moved on.
@@ -163,9 +189,7 @@ impl<'m> Keeper<'m> {
         let mut maker = Maker::new(shapes, id.and_then(Json::as_plain).unwrap_or_default(), now, mode);
         let shown = maker.show(given, resource.shape).filter(Json::is_object);
         let mut fields = shown.unwrap_or_else(|| given.borrowed());
-        for (name, field) in
-            resource.fields.iter().filter(|(name, _)| shapes.field(resource.shape, name).is_none())
-        {
+        for (name, field) in resource.fields.iter().skip(resource.own_fields) {
             let shown = given
                 .get(name)
                 .filter(|_| !shapes[field.shape].is_write_only)
@@ -196,13 +220,11 @@ impl<'m> Keeper<'m> {
             singular(&resource.word).chars().filter(char::is_ascii).take(3).chain(['_']).collect();
         let mut maker = Maker::new(shapes, &random.hex(32), self.now, self.mode);
         let id = maker.id(own, resource.id.example.as_deref().filter(|_| is_main), &prefix);
-        // Sometimes it is the path that has the id's pattern.
-        let in_path = plainest(resource.id.param_shape);
-        match is_main && shapes[in_path].kind == Kind::String && !shapes.fits(&id, in_path) {
-            true => {
-                Some(maker.id(in_path, None, &prefix)).filter(|other| shapes.fits(other, own)).unwrap_or(id)
-            }
-            false => id,
-        }
+        // Sometimes it is only the path, or another reply, that has the id's pattern.
+        let others =
+            resource.id.shapes.iter().chain([&resource.id.param_shape]).map(|shape| plainest(*shape));
+        let others = others.filter(|shape| is_main && shapes[*shape].kind == Kind::String);
+        let Some(stricter) = others.into_iter().find(|shape| !shapes.fits(&id, *shape)) else { return id };
+        Some(maker.id(stricter, None, &prefix)).filter(|other| shapes.fits(other, own)).unwrap_or(id)
     }
 }

@@ -14,6 +14,7 @@ use crate::contract::{Call, Handled, KeyPrefix, Keys, Reason, Scheme};
 use crate::providers::openapi::infer::Model;
 use crate::providers::openapi::load::{Credential, Endpoint};
 use crate::providers::openapi::names::squash;
+use crate::providers::openapi::shape::Format;
 use crate::values::headers::{self, authorization, basic_user};
 use crate::values::json::Json;
 use crate::values::text::either;
@@ -29,7 +30,13 @@ pub fn keys(model: &Model) -> Keys {
         };
     // These two also carry what comes in a query, a client's id, and the key for a document that declares none.
     let usual = [Credential::Header("Authorization".to_owned()), Credential::Header("X-Api-Key".to_owned())];
-    let credentials = [credentials, usual.into()].concat();
+    let is_first_of_its_way = |one: &Credential| {
+        let mut ways = model.api.endpoints.iter().flat_map(|endpoint| &endpoint.ways_in);
+        ways.any(|way| credentials.iter().find(|first| way.contains(first)) == Some(one))
+    };
+    // A secret that only ever accompanies another credential must not become an account's name.
+    let credentials: Vec<Credential> =
+        credentials.iter().filter(|one| is_first_of_its_way(one)).cloned().chain(usual).collect();
     Keys {
         scheme,
         prefixes: vec![KeyPrefix::test("sk_test_"), KeyPrefix::live("sk_live_")],
@@ -47,9 +54,7 @@ fn by_priority(model: &Model) -> Vec<Credential> {
         Credential::Bearer => 0,
         Credential::Basic => 1,
         Credential::Header(name)
-            if ["secret", "password", "signature", "version"]
-                .iter()
-                .any(|word| squash(name).contains(word)) =>
+            if ["secret", "password", "sig", "version"].iter().any(|word| squash(name).contains(word)) =>
         {
             3
         }
@@ -75,13 +80,20 @@ fn scheme(model: &Model) -> Scheme {
     }
 }
 
-/// The headers and parameters that hold credentials.
+/// The headers and parameters that hold credentials, and the fields that are declared to be passwords.
 pub fn names(model: &Model) -> Vec<String> {
     let name = |credential: &Credential| match credential {
         Credential::Header(name) | Credential::Query(name) => Some(name.clone()),
         _ => None,
     };
-    model.api.security.schemes.values().filter_map(name).collect()
+    let shapes = model.shapes();
+    let fields = model.api.endpoints.iter().flat_map(|endpoint| shapes.fields(endpoint.body.shape()));
+    let passwords = fields
+        .filter(|(_, field)| shapes[field.shape].format == Format::Password)
+        .map(|(name, _)| name.to_owned());
+    let names: indexmap::IndexSet<String> =
+        model.api.security.schemes.values().filter_map(name).chain(passwords).collect();
+    names.into_iter().collect()
 }
 
 /// The field of the query or the body that may hold an operation's key.

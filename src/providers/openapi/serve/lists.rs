@@ -69,7 +69,7 @@ pub fn find(request: &Request<'_>, index: usize, tables: &Tables) -> Handled {
     let found = matching(request, index, table, &under)
         .and_then(|matches| table.among(&matches).newest_first(0).next().cloned());
     let missing = || request.refuse(404, format!("none of the {} matches", resource.name));
-    Ok(request.reply_with(resource, &[&found.ok_or_else(missing)?]))
+    Ok(request.reply_with(tables, resource, &[&found.ok_or_else(missing)?]))
 }
 
 /// The records that the path and the filters pick, or `None` when that is all of them.

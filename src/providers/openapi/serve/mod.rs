@@ -5,7 +5,7 @@
 //! | `keys.rs` | Reads credentials, and hands out OAuth2 tokens |
 //! | `request.rs`, `input.rs` | Take one request to its handler, with its input typed and checked |
 //! | `store.rs`, `keeper.rs` | Hold the records; make one, and change one |
-//! | `records.rs`, `patch.rs` | Create, retrieve, update and delete |
+//! | `records.rs`, `given.rs`, `patch.rs` | Create, retrieve, update and delete |
 //! | `lists.rs`, `matching.rs`, `pages.rs` | List, filter and page |
 //! | `generated.rs` | Answers every other operation |
 //! | `views.rs`, `links.rs`, `errors.rs` | Put records and errors into the document's shapes |
@@ -15,6 +15,7 @@ mod branches;
 mod errors;
 mod fixtures;
 mod generated;
+mod given;
 mod input;
 mod keeper;
 mod keys;
@@ -37,7 +38,7 @@ use self::request::Service;
 use self::store::Tables;
 use super::infer::{Model, Role};
 use super::load::Api;
-use super::names::unused;
+use super::names::{singular, unused};
 use crate::contract::{
     Access, Call, Document, IdempotencyKeys, Operation, Output, Provider, RequestIds, Root, Secrets, Webhooks,
 };
@@ -58,6 +59,7 @@ pub fn provider(model: &Arc<Model>, corrections: Option<RawJson>) -> Provider {
     let is_a_name = |name: &&str| name.parse::<HeaderName>().is_ok();
     let exposed: indexmap::IndexSet<&str> =
         declared_headers.filter(is_a_name).take(32).chain(["Location", "Link"]).collect();
+    let customers = model.resources.iter().position(|resource| singular(&resource.name) == "customer");
     let (described, catalogued) = (model.clone(), service.clone());
     Provider {
         name: model.name.clone(),
@@ -75,7 +77,7 @@ pub fn provider(model: &Arc<Model>, corrections: Option<RawJson>) -> Provider {
         schemas: Arc::new(Schemas::new(Vec::new())),
         operations,
         actions: Vec::new(),
-        new_store: Box::new(|mode| Box::new(Tables::new(mode, None))),
+        new_store: Box::new(move |mode| Box::new(Tables::new(mode, None).showing(customers))),
         sections: fixtures::sections(model).collect(),
         list_key: "data".into(),
         lending: None,
@@ -99,11 +101,13 @@ pub fn provider(model: &Arc<Model>, corrections: Option<RawJson>) -> Provider {
 /// Drops the operations that a built-in provider serves, and keeps the others' ids apart from its own.
 pub fn leave_out_built_in(api: &mut Api, built_in: &Provider) {
     let route = |path: &str| filled(path, |_| "*".to_owned());
+    api.left_to_built_in = api.endpoints.len();
     api.endpoints.retain(|endpoint| {
         let is_it =
             |own: &Arc<Operation>| own.method == endpoint.method && route(&own.path) == route(&endpoint.path);
         !endpoint.gives_tokens && !built_in.operations.iter().any(is_it)
     });
+    api.left_to_built_in -= api.endpoints.len();
     for index in 0..api.endpoints.len() {
         if built_in.operation(&api.endpoints[index].id).is_some() {
             let is_taken =

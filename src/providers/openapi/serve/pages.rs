@@ -102,13 +102,20 @@ impl<'v> Teller<'_, 'v> {
         let tells_more = |(name, field): (&str, Field)| {
             Fact::named(name).is_some()
                 || field.meaning == Meaning::Links
-                || is_among(name, "cursors pagination paging page")
+                || is_among(name, "cursors pagination paging page pageinfo")
         };
         match (Fact::named(name), object) {
             _ if field.meaning == Meaning::Links => self
                 .request
                 .links(field.shape, &Json::Null, &self.links())
                 .or_else(|| maker.fill(name, field)),
+            _ if field.meaning == Meaning::Kind
+                && shape.choices.is_empty()
+                && shape.example.is_none()
+                && shape.kind == Kind::String =>
+            {
+                Some("list".into())
+            }
             (None | Some(Fact::Page | Fact::Pages), Some(object))
                 if shapes.fields(field.shape).any(tells_more) =>
             {

@@ -1,12 +1,12 @@
 //! Create, retrieve, update and delete.
 
+use super::given::with_parent;
 use super::keeper::{Keeper, Taken};
 use super::patch;
 use super::request::Request;
 use super::store::{Stored, Tables};
 use crate::contract::{Handled, Refusal};
-use crate::providers::openapi::infer::{Parent, Resource, Role};
-use crate::providers::openapi::shape::Meaning;
+use crate::providers::openapi::infer::{Parent, Role};
 use crate::records::{Collection, Slot};
 use crate::values::ids::Ids;
 use crate::values::json::Json;
@@ -61,23 +61,27 @@ fn locate(
     under: &Option<Under<'_>>,
 ) -> Option<Slot> {
     let is_in_place = |slot: &Slot| under.as_ref().is_none_or(|under| under.holds(&table[*slot]));
-    keeper.find(table, Under::id_of(under), own_id(request)).filter(is_in_place)
+    keeper.find(table, Under::id_of(under), own_id(request, keeper)).filter(is_in_place)
 }
 
-fn own_id<'a>(request: &Request<'a>) -> &'a str {
-    request.plan.id_param.as_deref().map_or("", |name| request.param(name))
+/// The id in the path. An upsert at the collection itself has it in its body.
+fn own_id<'r>(request: &'r Request<'_>, keeper: &Keeper<'_>) -> &'r str {
+    let in_body =
+        || request.unwrapped()[&*keeper.resource.id.field].as_plain().filter(|_| !keeper.resource.is_single);
+    request.plan.id_param.as_deref().map(|name| request.param(name)).or_else(in_body).unwrap_or_default()
 }
 
 pub fn create(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mut Ids) -> Handled {
     let (keeper, under) = (request.keeper(index), under(request, tables)?);
-    let sent = unwrapped(request);
+    let sent = request.unwrapped();
     let all = if let Json::Array(items) = sent { &items[..] } else { std::slice::from_ref(sent) };
+    let all: Vec<Json> =
+        all.iter().map(|one| with_parent(request.given(one, keeper.resource, tables), &under)).collect();
     // Several are made in a copy, so that a refusal of one leaves none.
     let mut copy = (all.len() > 1).then(|| tables.of(index).clone());
     let table = copy.as_mut().unwrap_or_else(|| tables.of_mut(index));
     let mut slots = Vec::new();
-    for one in all {
-        let given = with_parent(given_fields(request, one, keeper.resource), &under);
+    for given in all {
         let named =
             keeper.resource.link.as_deref().and_then(|link| given[link].as_plain()).map(str::to_owned);
         let record = keeper.make(table, given, Under::id_of(&under).or(named.as_deref()), ids);
@@ -95,7 +99,7 @@ pub fn create(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mu
         let address = made.first().and_then(|first| request.address_of(keeper.resource, first));
         address.into_iter().for_each(|url| request.add_header("location", &url));
     }
-    Ok(request.reply_with(keeper.resource, &made))
+    Ok(request.reply_with(tables, keeper.resource, &made))
 }
 
 pub fn retrieve(request: &Request<'_>, index: usize, tables: &Tables) -> Handled {
@@ -111,13 +115,13 @@ pub fn retrieve(request: &Request<'_>, index: usize, tables: &Tables) -> Handled
     request.ignore_unknown_params();
     match locate(request, &keeper, table, &under).map(|slot| &table[slot]) {
         Some(record) if !record.is_deleted || request.plan.role == Role::Retrieve && has_tombstone() => {
-            Ok(request.reply_with(keeper.resource, &[record]))
+            Ok(request.reply_with(tables, keeper.resource, &[record]))
         }
         None if keeper.resource.is_single => {
             // A read draws none of the account's ids.
             let given = with_parent(Json::Object(Vec::new()), &under);
             let first = keeper.make(table, given, Under::id_of(&under), &mut Ids::new(0, "", 0));
-            Ok(request.reply_with(keeper.resource, &[&first]))
+            Ok(request.reply_with(tables, keeper.resource, &[&first]))
         }
         _ => Err(request.not_found(keeper.resource, request.plan.id_param.as_deref())),
     }
@@ -127,8 +131,8 @@ pub fn update(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mu
     let (keeper, under) = (request.keeper(index), under(request, tables)?);
     let (resource, table) = (keeper.resource, tables.of(index));
     let slot = locate(request, &keeper, table, &under).filter(|slot| !table[*slot].is_deleted);
-    let sent = unwrapped(request);
-    let changes = || given_fields(request, sent.as_items().first().unwrap_or(sent), resource);
+    let sent = request.unwrapped();
+    let changes = || request.given(sent.as_items().first().unwrap_or(sent), resource, tables);
     let record = match slot.map(|slot| &table[slot]) {
         Some(old) => {
             let mut fields = old.fields.parse();
@@ -147,7 +151,7 @@ pub fn update(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mu
             let mut given = with_parent(changes(), &under);
             if let Some(param) = &request.plan.id_param {
                 let (id, shape) = (
-                    Json::from(own_id(request)),
+                    Json::from(own_id(request, &keeper)),
                     resource.fields.get(&resource.id.field).map(|field| field.shape).unwrap_or_default(),
                 );
                 let broken =
@@ -163,7 +167,7 @@ pub fn update(request: &Request<'_>, index: usize, tables: &mut Tables, ids: &mu
     };
     keeper.check(table, &record, slot).map_err(|taken| conflict(request, taken))?;
     let slot = keeper.put(tables.of_mut(index), record);
-    Ok(request.reply_with(resource, &[&tables.of(index)[slot]]))
+    Ok(request.reply_with(tables, resource, &[&tables.of(index)[slot]]))
 }
 
 pub fn delete(request: &Request<'_>, index: usize, tables: &mut Tables) -> Handled {
@@ -172,59 +176,10 @@ pub fn delete(request: &Request<'_>, index: usize, tables: &mut Tables) -> Handl
     let slot = locate(request, &keeper, table, &under).filter(|slot| !table[*slot].is_deleted);
     let slot = slot.ok_or_else(|| request.not_found(keeper.resource, request.plan.id_param.as_deref()))?;
     keeper.delete(tables.of_mut(index), slot);
-    Ok(request.reply_with(keeper.resource, &[&tables.of(index)[slot]]))
+    Ok(request.reply_with(tables, keeper.resource, &[&tables.of(index)[slot]]))
 }
 
 fn conflict(request: &Request<'_>, Taken { field, value }: Taken) -> Refusal {
     let violations = vec![Violation::new(child("", &field), "is taken")];
     Refusal { violations, ..request.refuse(409, format!("another record has the {field} {value}")) }
-}
-
-/// The body, or the record that is wrapped in it.
-fn unwrapped<'r, 'a>(request: &'r Request<'a>) -> &'r Json<'a> {
-    let body = &request.sent.body;
-    request.plan.wrapper.as_deref().and_then(|name| body.get(name)).unwrap_or(body)
-}
-
-/// What was sent for one record, under the names that the record has for it.
-fn given_fields<'r>(request: &'r Request<'_>, sent: &'r Json<'r>, resource: &'r Resource) -> Json<'r> {
-    let (shapes, wrapper) = (request.shapes, request.plan.wrapper.as_deref());
-    let outer = request.sent.body_shape;
-    let inner = wrapper.and_then(|name| shapes.field(outer, name)).map_or(outer, |field| field.shape);
-    let inner = shapes.items(inner).unwrap_or(inner);
-    let is_wrapped = wrapper.is_some_and(|name| request.sent.body.get(name).is_some());
-    let beside =
-        request.sent.body.members().iter().filter(|(name, _)| is_wrapped && Some(&**name) != wrapper);
-
-    let mut given = Vec::new();
-    for (name, value) in beside.chain(sent.members()) {
-        let declared = shapes.field(inner, name).or_else(|| shapes.field(outer, name));
-        let Some(own) = resource.field_for(name).or(resource.is_free_form().then_some(name)) else {
-            if declared.is_none() || name == "expand" {
-                request.ignore(name);
-            }
-            continue;
-        };
-        let field = resource.fields.get(own);
-        let is_the_providers = match declared {
-            Some(declared) => shapes[declared.shape].is_read_only,
-            None => field.is_some_and(|field| {
-                shapes[field.shape].is_read_only
-                    || *own == *resource.id.field
-                    || matches!(field.meaning, Meaning::Created | Meaning::Live)
-            }),
-        };
-        let is_blank = request.sent.is_form && value.as_str() == Some("");
-        if !is_the_providers && (own == name || sent.get(own).is_none()) {
-            given.push((own.into(), if is_blank { Json::Null } else { value.borrowed() }));
-        }
-    }
-    Json::object(given)
-}
-
-fn with_parent<'a>(mut given: Json<'a>, under: &'a Option<Under<'_>>) -> Json<'a> {
-    if let Some(Under { parent: Parent { link: Some(link), .. }, id }) = under {
-        given.set(&**link, Json::from(&**id));
-    }
-    given
 }

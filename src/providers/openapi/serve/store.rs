@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use crate::contract::{Call, CustomerPage, CustomerQuery, Mode, Store};
+use crate::contract::{Call, CustomerPage, CustomerQuery, CustomerRow, Mode, Store};
+use crate::providers::openapi::names::is_among;
 use crate::records::{Collection, INDEX_WEIGHT, Record, text_weight};
 use crate::values::json::RawJson;
+use crate::values::text::contains_folded;
 use crate::values::time::Time;
 
 #[derive(Clone)]
@@ -16,6 +18,8 @@ pub struct Tables {
     tables: BTreeMap<usize, Collection<Stored>>,
     /// The store of the built-in provider that the document adds to.
     built_in: Option<Box<dyn Store>>,
+    /// The resource that the console shows as customers.
+    customers: Option<usize>,
 }
 
 /// One record, in its resource's own shape.
@@ -36,7 +40,11 @@ pub struct Stored {
 
 impl Tables {
     pub fn new(mode: Mode, built_in: Option<Box<dyn Store>>) -> Tables {
-        Tables { mode, tables: BTreeMap::new(), built_in }
+        Tables { mode, tables: BTreeMap::new(), built_in, customers: None }
+    }
+
+    pub fn showing(self, customers: Option<usize>) -> Tables {
+        Tables { customers, ..self }
     }
 
     pub fn of(&self, resource: usize) -> &Collection<Stored> {
@@ -55,7 +63,28 @@ impl Store for Tables {
     }
 
     fn browse(&self, query: &CustomerQuery<'_>) -> CustomerPage {
-        self.inner().map(|store| store.browse(query)).unwrap_or_default()
+        let Some(index) = self.customers else {
+            return self.inner().map(|store| store.browse(query)).unwrap_or_default();
+        };
+        let row = |record: &Stored| {
+            let fields = record.fields.parse();
+            let text = |wanted: &str| {
+                fields
+                    .members()
+                    .iter()
+                    .find(|(name, _)| is_among(name, wanted))
+                    .and_then(|(_, value)| value.as_str())
+            };
+            let names = [text("name firstname givenname"), text("lastname familyname")];
+            CustomerRow::new(
+                &record.own_id,
+                text("email emailaddress"),
+                names,
+                record.created_at,
+                record.fields.clone(),
+            )
+        };
+        query.page_of(self.of(index), |record| contains_folded(record.fields.get(), query.search), row)
     }
 
     fn next_deadline(&self) -> Option<Time> {

@@ -3,7 +3,7 @@
 use bytes::Bytes;
 
 use super::request::Request;
-use super::store::Stored;
+use super::store::{Stored, Tables};
 use crate::providers::openapi::infer::{Envelope, Resource};
 use crate::providers::openapi::shape::{ANYTHING, Field, Maker, Meaning, ShapeId};
 use crate::values::json::{self, Json};
@@ -13,7 +13,7 @@ pub type Beside<'f, 'a> = &'f mut dyn FnMut(&'a str, Field) -> Option<Json<'a>>;
 
 impl<'a> Request<'a> {
     /// The body of a success that is about these records: as a rule, one.
-    pub fn reply_with(&self, resource: &Resource, records: &[&Stored]) -> Bytes {
+    pub fn reply_with(&self, tables: &Tables, resource: &Resource, records: &[&Stored]) -> Bytes {
         let Some(envelope) = self.plan.reply.as_ref().filter(|_| self.has_json_reply()) else {
             return Bytes::new();
         };
@@ -30,7 +30,22 @@ impl<'a> Request<'a> {
             .zip(&fields)
             .map(|(record, fields)| self.view(resource, record, fields, envelope.record));
         let mut maker = self.maker(records.first().map_or("", |first| &first.own_id));
-        json::render(&self.enveloped(envelope, shown.collect(), &mut |name, field| maker.fill(name, field)))
+        // A subscription's reply may have its customer beside it.
+        let related = |name: &str, field: Field| {
+            let link = resource.field_for(name).and_then(|link| fields.first()?[link].as_plain());
+            self.record_shaped(field.shape, link.or(records.first()?.parent.as_deref())?, tables)
+        };
+        json::render(&self.enveloped(envelope, shown.collect(), &mut |name, field| {
+            related(name, field).or_else(|| maker.fill(name, field))
+        }))
+    }
+
+    /// The record with this id, of the resource that has this shape.
+    pub fn record_shaped(&self, shape: ShapeId, id: &str, tables: &Tables) -> Option<Json<'static>> {
+        let index = self.model.resource_shaped(shape)?;
+        let (keeper, table) = (self.keeper(index), tables.of(index));
+        let record = Some(&table[keeper.find(table, None, id)?]).filter(|record| !record.is_deleted)?;
+        Some(self.view(keeper.resource, record, &record.fields.parse(), shape).into_owned())
     }
 
     fn is_shown_as_stored(&self, resource: &Resource, record: &Stored, id: ShapeId) -> bool {
@@ -75,6 +90,13 @@ impl<'a> Request<'a> {
         }
         let mut shown =
             maker().show(fields, shape).unwrap_or_else(|| maker().make(shape, "", Meaning::Unknown));
+        // A client must learn the id, even one that this shape would not allow.
+        if shapes.field(shape, &resource.id.field).is_some()
+            && shown[&*resource.id.field].as_plain() != Some(&record.own_id)
+            && !resource.is_single
+        {
+            shown.set(resource.id.field.to_string(), fields[&*resource.id.field].borrowed());
+        }
         let links = shapes.fields(shape).find(|(_, field)| field.meaning == Meaning::Links);
         if let Some(((name, field), url)) =
             links.and_then(|links| Some((links, self.address_of(resource, record)?)))

@@ -73,7 +73,8 @@ impl<'s> Checker<'s> {
 
     fn check(&mut self, value: &Json, id: ShapeId, place: &Place<'_>) {
         let shape = &self.shapes[id];
-        self.steps += 1;
+        // Long text, and a search among many choices, count for more.
+        self.steps += 1 + value.as_str().map_or(shape.choices.len() / 16, |text| text.len() / 256);
         if self.is_done() || value.is_null() && shape.allows_null() || shape.format == Format::Binary {
             return;
         }
@@ -107,7 +108,7 @@ impl<'s> Checker<'s> {
         for (name, field) in shape.fields.iter().filter(|(_, field)| field.is_required) {
             let its = &self.shapes[field.shape];
             let is_excused = if self.is_request { its.is_read_only } else { its.is_write_only };
-            self.steps += 1;
+            self.steps += 1 + value.members().len() / 64;
             if !self.is_done() && !is_excused && value.get(name).is_none() {
                 self.note(&Place::Member(place, name), "is required");
             }
@@ -166,7 +167,11 @@ impl Place<'_> {
 }
 
 fn broken_choice(value: &Json, shape: &Shape) -> Option<String> {
-    if shape.choices.iter().any(|choice| choice.is_same(value)) {
+    let is_listed = match shape.choice_index.as_ref().zip(value.as_str()) {
+        Some((index, text)) => index.contains(text),
+        None => shape.choices.iter().any(|choice| choice.is_same(value)),
+    };
+    if is_listed {
         return None;
     }
     let spell = |choice: &Json| match choice.as_str() {

@@ -5,9 +5,11 @@ use crate::contract::Mode;
 use crate::limits::MADE_UP_VALUES;
 use crate::providers::openapi::names::{is_among, squash, words};
 use crate::values::ids::{Ids, Random};
-use crate::values::json::{Json, Member};
+use crate::values::json::{self, Json, Member};
 use crate::values::time::{DAY, Time};
 
+/// Each time so many bytes count as one more value.
+const VALUE_BYTES: usize = 64;
 /// A circle of required fields ends here.
 const DEEPEST: usize = 12;
 /// How far down [`Detail::Full`] has optional fields.
@@ -22,8 +24,8 @@ const LAST_STATUSES: [&str; 10] =
 pub struct Maker<'s> {
     pub(super) shapes: &'s Shapes,
     dice: Ids,
-    now: Time,
-    mode: Mode,
+    pub(super) now: Time,
+    pub(super) mode: Mode,
     pub detail: Detail,
     /// How many more values it may make.
     room: usize,
@@ -72,12 +74,24 @@ impl<'s> Maker<'s> {
             Meaning::Created | Meaning::Updated | Meaning::Live | Meaning::Test => true,
             Meaning::Version => shape.kind == Kind::Integer,
             Meaning::Good => shape.kind == Kind::Boolean,
-            Meaning::Amount if shape.kind == Kind::Integer && !shape.is_nullable => self.depth <= 1,
+            Meaning::Amount | Meaning::Balance if shape.kind == Kind::Integer && !shape.is_nullable => {
+                self.depth <= 1
+            }
             Meaning::Secret => shape.kind == Kind::String && self.depth <= 1,
             // An address has a `state` too.
             Meaning::Status => !shape.choices.is_empty() && self.depth <= 1 || shape.kind == Kind::Boolean,
             Meaning::Errors | Meaning::Deleted => false,
-            _ => shape.default.is_some() || shape.choices.len() == 1 && !shape.is_nullable,
+            Meaning::Kind => !shape.choices.is_empty() && !shape.is_nullable || shape.example.is_some(),
+            Meaning::Mode => {
+                shape.choices.iter().any(|choice| choice.as_str() == Some("live")) || shape.default.is_some()
+            }
+            Meaning::Url if name == "url" => {
+                self.depth <= 1 && shape.is_nullable && shape.kind == Kind::String
+            }
+            _ => {
+                shape.default.is_some()
+                    || shape.choices.len() == 1 && !shape.is_nullable && is_among(name, "type kind")
+            }
         };
         match shape.is_nullable {
             _ if is_request || is_full || is_providers_own => Some(self.make(field.shape, name, meaning)),
@@ -89,9 +103,15 @@ impl<'s> Maker<'s> {
 
     /// `name` is that of the field that the value is for, or empty.
     pub fn make(&mut self, id: ShapeId, name: &str, meaning: Meaning) -> Json<'s> {
+        self.room = self.room.saturating_sub(1 + name.len() / VALUE_BYTES);
+        let made = self.make_any(id, name, meaning);
+        self.room = self.room.saturating_sub(made.as_str().map_or(0, str::len) / VALUE_BYTES);
+        made
+    }
+
+    fn make_any(&mut self, id: ShapeId, name: &str, meaning: Meaning) -> Json<'s> {
         let shapes = self.shapes;
         let shape = &shapes[id];
-        self.room = self.room.saturating_sub(1);
         if let Some(value) = self.by_meaning(id, name, meaning).filter(|value| shapes.fits(value, id)) {
             return value;
         }
@@ -100,6 +120,11 @@ impl<'s> Maker<'s> {
             shape.example.as_deref().filter(|one| self.detail == Detail::Full || one.as_plain().is_some());
         let mut declared = shape.default.as_deref().into_iter().chain(example);
         if let Some(value) = declared.find(|value| shapes.fits(value, id)) {
+            self.room = self.room.saturating_sub(if value.as_plain().is_some() {
+                0
+            } else {
+                json::to_vec(value).len() / VALUE_BYTES
+            });
             return value.borrowed();
         }
         if !shape.variants.is_empty() {
@@ -168,6 +193,7 @@ impl<'s> Maker<'s> {
             (Meaning::Live, Kind::Boolean) => Json::Bool(self.mode.is_live()),
             (Meaning::Test, Kind::Boolean) => Json::Bool(!self.mode.is_live()),
             (Meaning::Good | Meaning::Status, Kind::Boolean) if shape.default.is_none() => Json::Bool(true),
+            (Meaning::Mode, _) if !shape.choices.is_empty() => self.mode.name().into(),
             (Meaning::Version, Kind::Integer) => 1.into(),
             (Meaning::Id, Kind::Integer) => (1_000_000 + self.roll().below(9_000_000) as i64).into(),
             (Meaning::Id, Kind::String) if shape.default.is_none() => self.id(id, None, &prefix_for(name)),

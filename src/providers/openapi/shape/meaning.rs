@@ -15,6 +15,9 @@ pub enum Meaning {
     Status,
     /// It counts a record's changes.
     Version,
+    /// It says what kind of record this is, as `"object": "customer"` does.
+    Kind,
+    Mode,
     Live,
     Test,
     /// A flag that is on while all is well.
@@ -31,6 +34,7 @@ pub enum Meaning {
     Currency,
     Country,
     Amount,
+    Balance,
     /// One that the provider hands out.
     Secret,
     LastFour,
@@ -60,6 +64,8 @@ impl Meaning {
             | ["updatedat"] => Meaning::Updated,
             ["expires" | "expire" | "expiry" | "expiration", "at" | "on" | "time" | "date"]
             | ["valid", "until" | "till"] => Meaning::Expires,
+            ["object" | "entity"] => Meaning::Kind,
+            ["mode"] => Meaning::Mode,
             ["status" | "state"] => Meaning::Status,
             ["version"] | ["lock" | "resource", "version"] => Meaning::Version,
             ["livemode" | "live"] | ["live", "mode"] | ["is", "live"] => Meaning::Live,
@@ -79,7 +85,8 @@ impl Meaning {
             [.., "url" | "uri" | "href"] => Meaning::Url,
             [.., "currency"] | [.., "currency", "code"] => Meaning::Currency,
             [.., "country"] | [.., "country", "code"] => Meaning::Country,
-            ["amount" | "balance"] | ["amount", "money" | "cents"] | [.., "in", "cents"] => Meaning::Amount,
+            ["balance"] => Meaning::Balance,
+            ["amount"] | ["amount", "money" | "cents"] | [.., "in", "cents"] => Meaning::Amount,
             [.., "secret"] => Meaning::Secret,
             ["last4"] | ["last", "4" | "four"] => Meaning::LastFour,
             [.., "month"] => Meaning::Month,

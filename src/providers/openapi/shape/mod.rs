@@ -21,6 +21,8 @@ mod typed;
 use std::ops::{Index, RangeInclusive};
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 pub use self::make::{Detail, Maker};
 pub use self::meaning::Meaning;
 pub use self::pattern::Pattern;
@@ -49,6 +51,8 @@ pub struct Shape {
     pub is_nullable: bool,
     pub is_read_only: bool,
     pub is_write_only: bool,
+    /// Whether it must say `deleted: true`.
+    pub is_tombstone: bool,
     /// Whether its description or example says that it is a URL's path alone.
     pub is_a_path: bool,
     pub default: Option<Box<Json<'static>>>,
@@ -56,6 +60,8 @@ pub struct Shape {
 
     /// From `enum` or `const`.
     pub choices: Vec<Json<'static>>,
+    /// The strings among them, where those are too many to look through.
+    pub choice_index: Option<Box<HashSet<Box<str>>>>,
     pub format: Format,
     pub pattern: Option<Arc<Pattern>>,
     /// How many characters, items or members it may have.
@@ -157,10 +163,21 @@ impl Shapes {
         self.variants(id).any(|one| !matches!(self[one].kind, Kind::Object | Kind::Array | Kind::Boolean))
     }
 
-    /// Whether it must say `deleted: true`.
     pub fn is_tombstone(&self, id: ShapeId) -> bool {
-        let is_true = |field: &Field| matches!(self[field.shape].choices[..], [Json::Bool(true)]);
-        self[id].fields.values().any(|field| field.meaning == Meaning::Deleted && is_true(field))
+        self[id].is_tombstone
+    }
+
+    /// Works out what depends on other shapes, once all are there.
+    pub fn finish(mut self) -> Shapes {
+        for at in 0..self.0.len() {
+            let is_true = |field: &Field| matches!(self[field.shape].choices[..], [Json::Bool(true)]);
+            let mut fields = self.0[at].fields.values();
+            self.0[at].is_tombstone = fields.any(|field| field.meaning == Meaning::Deleted && is_true(field));
+            let shape = &mut self.0[at];
+            let texts = shape.choices.iter().filter_map(Json::as_str).map(Box::from);
+            shape.choice_index = (shape.choices.len() > 16).then(|| Box::new(texts.collect()));
+        }
+        self
     }
 
     /// The fields of all its [objects](Shapes::objects). A name may come more than once.

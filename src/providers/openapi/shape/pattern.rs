@@ -1,5 +1,7 @@
 //! A schema's `pattern`: what matches it, and how to make up something that does.
 
+use std::sync::OnceLock;
+
 use regex::{Regex, RegexBuilder};
 use regex_syntax::hir::{Class, Hir, HirKind};
 
@@ -8,10 +10,16 @@ use crate::limits::MIB;
 /// No made-up text is longer, and no more parts of a pattern are visited to make it.
 const LONGEST: usize = 2_000;
 
+/// What a compiled pattern may take, by [`weight`].
+const LARGEST: usize = 8 * MIB;
+
 /// It is matched in linear time, so it cannot have look-arounds or back-references.
 pub struct Pattern {
     pub source: Box<str>,
-    regex: Regex,
+    /// In the syntax of the engine, with its flags.
+    translated: String,
+    /// Compiled on first use: a document has many patterns, and a test suite meets few.
+    regex: OnceLock<Option<Regex>>,
     tree: Hir,
 }
 
@@ -26,16 +34,16 @@ impl Pattern {
             .unwrap_or((source, ""));
         let translated = jsonschema_regex::to_rust_regex(bare).map_err(|()| REFUSED)?;
         let tree = regex_syntax::parse(&translated).map_err(|_| REFUSED)?;
-        let regex = RegexBuilder::new(&translated)
-            .case_insensitive(flags.contains('i'))
-            .size_limit(MIB)
-            .build()
-            .map_err(|_| "it is too large")?;
-        Ok(Pattern { source: source.into(), regex, tree })
+        if weight(&tree) > LARGEST {
+            return Err("it repeats too much");
+        }
+        let translated = format!("{}{translated}", if flags.contains('i') { "(?i)" } else { "" });
+        Ok(Pattern { source: source.into(), translated, regex: OnceLock::new(), tree })
     }
 
     pub fn is_match(&self, text: &str) -> bool {
-        self.regex.is_match(text)
+        let compile = || RegexBuilder::new(&self.translated).size_limit(8 * LARGEST).build().ok();
+        self.regex.get_or_init(compile).as_ref().is_none_or(|regex| regex.is_match(text))
     }
 
     /// Text that should match, with each repeat taken as nearly `repeats` times as it allows.
@@ -58,6 +66,21 @@ impl Pattern {
             }
         }
         text
+    }
+}
+
+/// Roughly the bytes that a pattern takes once it is compiled, with each repeat spelled out.
+fn weight(part: &Hir) -> usize {
+    let sum = |parts: &[Hir]| parts.iter().map(weight).fold(0, usize::saturating_add);
+    match part.kind() {
+        HirKind::Class(Class::Unicode(class)) if !class.is_ascii() => 1_000 + 64 * class.ranges().len(),
+        HirKind::Literal(bytes) => 32 * bytes.0.len(),
+        HirKind::Repetition(repeat) => {
+            weight(&repeat.sub).saturating_mul(repeat.max.unwrap_or(repeat.min).max(1) as usize)
+        }
+        HirKind::Capture(group) => weight(&group.sub),
+        HirKind::Concat(parts) | HirKind::Alternation(parts) => sum(parts),
+        _ => 128,
     }
 }
 

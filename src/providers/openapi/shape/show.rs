@@ -1,7 +1,10 @@
 //! Shows a value through a shape. This is how a request becomes a record, and a record a reply.
 
+use foldhash::HashMap;
+
 use super::{Field, Kind, Maker, Others, Shape, ShapeId};
 use crate::values::json::{Json, Member};
+use crate::values::payload::parse_json;
 use crate::values::time::Time;
 
 impl<'s> Maker<'s> {
@@ -14,6 +17,11 @@ impl<'s> Maker<'s> {
             (_, Json::Null) => shape.allows_null().then_some(Json::Null),
             _ if !shape.variants.is_empty() => self.show(value, self.variant_for(value, shape)?),
             (Kind::Object, Json::Object(_)) => Some(self.deeper(|maker| maker.show_members(value, shape))),
+            (Kind::Object, Json::Array(_)) => self.list_object(value, shape),
+            (Kind::Object, Json::String(text)) if text.starts_with('{') => {
+                let parsed = parse_json(text).ok()?;
+                Maker::new(shapes, text, self.now, self.mode).show(&parsed, id).map(Json::into_owned)
+            }
             (Kind::Object, _) => self.object_with_id(value, shape),
             (Kind::Array, Json::Array(items)) => {
                 let shown: Vec<_> = items.iter().filter_map(|item| self.show(item, shape.items)).collect();
@@ -46,9 +54,16 @@ impl<'s> Maker<'s> {
 
     fn show_members(&mut self, value: &'s Json<'s>, shape: &'s Shape) -> Json<'s> {
         let mut members = Vec::with_capacity(shape.fields.len());
+        let by_name =
+            || value.members().iter().map(|(name, member)| (&**name, member)).collect::<HashMap<_, _>>();
+        let index = (value.members().len() > 64).then(by_name);
         for (name, field) in shape.fields.iter().filter(|(_, field)| !self.shapes[field.shape].is_write_only)
         {
-            let given = value.get(name).and_then(|given| self.show(given, field.shape));
+            let given = match &index {
+                Some(index) => index.get(&**name).copied(),
+                None => value.get(name),
+            };
+            let given = given.and_then(|given| self.show(given, field.shape));
             members.extend(given.or_else(|| self.fill(name, *field)).map(|shown| ((&**name).into(), shown)));
         }
         // An object that declares its fields shows no others. That is what keeps a card's number out of a reply.
@@ -63,10 +78,21 @@ impl<'s> Maker<'s> {
         Json::Object(self.enough(members, shape))
     }
 
+    /// A request's array, where a reply has a list of its own, such as `{"data": […], "has_more": false}`.
+    fn list_object(&mut self, items: &'s Json<'s>, shape: &'s Shape) -> Option<Json<'s>> {
+        let mut arrays =
+            shape.fields.iter().filter(|(_, field)| self.shapes[field.shape].kind == Kind::Array);
+        let ((holder, field), None) = (arrays.next()?, arrays.next()) else { return None };
+        let (mut object, items) =
+            self.deeper(|maker| (maker.show_members(&Json::Null, shape), maker.show(items, field.shape)));
+        object.set(&**holder, items?);
+        Some(object)
+    }
+
     /// A request often gives only the id of what a reply spells out.
     fn object_with_id(&mut self, id: &'s Json<'s>, shape: &'s Shape) -> Option<Json<'s>> {
         let takes_it = |name: &str, field: &Field| {
-            let is_own = name == "id" || name.ends_with("_code");
+            let is_own = name == "id" || name.ends_with("_code") && shape.fields.contains_key("id");
             is_own && id.as_plain().is_some() && self.shapes.fits(id, field.shape)
         };
         let (holder, _) = shape.fields.iter().find(|(name, field)| takes_it(name, field))?;

@@ -23,6 +23,7 @@ pub enum Format {
     Url,
     Decimal,
     Base64,
+    Password,
     /// A file.
     Binary,
 }
@@ -37,6 +38,7 @@ impl Format {
             "email" => Format::Email,
             "uri" | "url" => Format::Url,
             "decimal" | "double" | "float" | "int32" | "int64" => Format::Decimal,
+            "password" => Format::Password,
             "byte" => Format::Base64,
             "binary" => Format::Binary,
             _ => Format::Plain,
@@ -77,7 +79,7 @@ impl Maker<'_> {
         candidates.find(|text| self.shapes.fits(text, id)).unwrap_or_else(|| self.forced(id, ID_LENGTH))
     }
 
-    /// The prefix of an id, and then other characters of the same kinds. An id of a few would soon repeat.
+    /// The prefix of an id, and then other characters of the same kinds. It has at least eight, or ids would soon repeat.
     fn mimic(&mut self, example: &str) -> Option<String> {
         let word =
             example.len() - example.trim_start_matches(|letter: char| letter.is_ascii_alphabetic()).len();
@@ -89,7 +91,7 @@ impl Maker<'_> {
         };
         let (prefix, tail) = example.split_at(start);
         let is_fit = tail.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-');
-        if !is_fit || !(6..=64).contains(&tail.len()) {
+        if !is_fit || tail.len() > 64 || tail.is_empty() || tail.len() < 6 && prefix.is_empty() {
             return None;
         }
         if is_uuid(tail) {
@@ -106,7 +108,7 @@ impl Maker<'_> {
             };
             char::from(first + self.roll().below(count) as u8)
         };
-        Some(prefix.chars().chain(tail.chars().map(like)).collect())
+        Some(prefix.chars().chain(tail.chars().cycle().take(tail.len().max(8)).map(like)).collect())
     }
 
     /// Text that suits a field's name and its shape's format.
@@ -115,7 +117,9 @@ impl Maker<'_> {
             (Format::Uuid, _) => vec![self.roll().uuid()],
             (Format::Email, _) | (_, Meaning::Email) => vec!["jordan@example.com".to_owned()],
             (Format::Url, _) | (_, Meaning::Url) => vec!["https://example.com/".to_owned()],
-            (Format::Decimal, _) | (_, Meaning::Amount) => vec!["0".to_owned(), "0.00".to_owned()],
+            (Format::Decimal, _) | (_, Meaning::Amount | Meaning::Balance) => {
+                vec!["0".to_owned(), "0.00".to_owned()]
+            }
             (Format::Base64, _) => vec!["c2FtcGxl".to_owned()],
             (_, Meaning::Phone) => vec!["+12025550100".to_owned(), "2025550100".to_owned()],
             (_, Meaning::Currency) => vec!["USD".to_owned(), "usd".to_owned()],
