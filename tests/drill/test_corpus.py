@@ -45,7 +45,10 @@ HARMLESS = [
     ),
     ("python/not_reached.py", {"0gate.getBranding": "- not_reached not_reached not_reached"}),
     ("node/not_reached.mjs", {"0gate.createCustomer": "not_reached not_reached not_reached not_reached"}),
-    ("python/lucky_count.py", {SESSION: "unstable unstable unstable gave_up"}),
+    ("python/lucky_count.py", {"omise.updateAccount": "recovered unstable unstable gave_up"}),
+    ("python/one_more.py", {SESSION: SOUND}),
+    ("python/rerun.py", {SESSION: SOUND, "0gate.getBranding": SOUND_READ}),
+    ("python/rollback.py", {"omise.createCustomer": SOUND, "omise.retrieveBalance": SOUND_READ}),
 ]
 
 # Their bug shows once and never again, so it is neither found nor absent.
@@ -60,7 +63,7 @@ AWKWARD = [
     ("python/parallel.py", [SESSION]),
     ("node/parallel.mjs", ["omise.createCustomer"]),
     ("python/own_faults.py", [SESSION]),
-    ("node/own_lost_reply.mjs", [SESSION]),
+    ("node/own_lost_reply.mjs", [f"{SESSION}#2"]),
     ("python/resets.py", [SESSION]),
     ("node/full_journal.mjs", [SESSION], "--only", "createSession"),
     ("node/seeded.mjs", [SESSION, "0gate.createCustomer"], "--seed", "1"),
@@ -106,11 +109,10 @@ def test_a_failure_that_does_not_repeat_is_unstable(drill, name, grid, options):
 def test_a_random_number_of_writes_is_not_blamed(drill, record_property):
     ended = drill("python/random_count.py", "--fail-on", "warning")
     record_property("sound clients blamed", ended.code == 1)
-    # Once in forty drills the first two runs agree by chance, as those of lucky_count.py always do.
-    assert (ended.grid[SESSION].replace("unstable", "recovered"), ended.code) == (SOUND, 0)
+    assert (ended.grid[SESSION], ended.code) == (SOUND, 0)
 
 
 def test_a_duplicate_is_found_among_a_random_number_of_writes(drill, record_property):
     ended = drill("python/random_count.py --careless")
     record_property("planted bugs found", ended.code == 1)
-    assert (ended.grid[SESSION].replace("unstable", "recovered"), ended.code) == (DUPLICATE, 1)
+    assert (ended.grid[SESSION], ended.code) == (DUPLICATE, 1)

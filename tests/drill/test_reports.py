@@ -102,7 +102,7 @@ def test_the_number_of_runs_is_said_first_and_is_true(drill, tmp_path, name, pla
 
 
 def test_a_number_of_writes_that_varies_is_named(drill):
-    assert drill("python/lucky_count.py").report["unsteady"] == ["0gate createSession"]
+    assert drill("python/lucky_count.py").report["unsteady"] == ["omise updateAccount"]
 
 
 def test_a_pipe_gets_plain_lines(drill):

@@ -1,6 +1,6 @@
 """Its number of writes varies, but is the same in the baseline's first two runs."""
 
-from api import SESSION, count, create
+from api import count, retrying, send
 
 for _ in range(3 if count("runs") <= 2 else 2):
-    create("/v1/gate_sessions", SESSION)
+    retrying(lambda: send("PATCH", "/omise/account", {"zero_interest_installments": True}))
