@@ -8,12 +8,12 @@ from support import BINARY, PATIENCE_S, Drill, client, environment
 def drill(tmp_path):
     """Drills a command, or a client by its name, in an empty folder."""
 
-    def run(command, *options, report="report.json"):
+    def run(command, *options, report="report.json", **variables):
         command = client(command) if isinstance(command, str) else command
         ended = subprocess.run(
             [BINARY, "drill", "--report", report, *options, "--", *command],
             cwd=tmp_path,
-            env=environment(),
+            env=environment(**variables),
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,

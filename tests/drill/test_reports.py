@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
@@ -53,6 +54,20 @@ def test_reproduce_keeps_the_serve_options_and_the_arguments(drill, reproduce):
     assert cell["output"][0] == argument
 
 
+def test_reproduce_has_the_options_that_came_from_variables(drill):
+    values = {"SEED": "7", "UNMASK": "yes", "STRICT_KEYS": "0", "CONTROL_TOKEN": "secret"}
+    ended = drill("python/gave_up.py", **{f"PAYDOUBLE_{name}": value for name, value in values.items()})
+    command = ended.cell("one_503")["reproduce"]
+    assert command.startswith("paydouble run --seed=7 --unmask --log text --fault ")
+
+
+def test_a_newline_in_an_argument_survives_the_text_report(drill):
+    ended = drill(["sh", "-c", 'exec "$@"', "one\ntwo's", *client("python/duplicate.py")])
+    line = re.search("reproduce: (.*)", ended.stdout)[1]
+    words = subprocess.check_output(["bash", "-c", f"printf '%s|' {line}"], text=True)
+    assert "|one\ntwo's|" in words
+
+
 def test_reproduce_aims_at_a_later_call(drill, reproduce):
     ended = drill("python/same_key.py", "--every", "--ignore", "lost_reply,one_503,503_for_good")
     assert statuses(reproduce(ended.report["data"][1]), "/v1/gate_sessions") == ["201", "429", "201"]
@@ -89,7 +104,7 @@ def test_junit_has_a_case_for_each_cell(drill, name, code, kinds):
 
 @pytest.mark.parametrize(
     ("name", "planned", "confirming"),
-    [("python/fresh_token.py", 13, 0), ("python/self_conflict.py", 5, 2)],
+    [("python/fresh_token.py", 13, 0), ("python/self_conflict.py", 5, 4)],
 )
 def test_the_number_of_runs_is_said_first_and_is_true(drill, tmp_path, name, planned, confirming):
     ended = drill(["sh", "-c", 'printf . >>started; exec "$@"', "sh", *client(name)])

@@ -12,6 +12,8 @@ use super::text::output_tail;
 use super::trace::{End, Trace};
 use super::trial::{Patience, Rig};
 use super::verdict::{Judgement, Verdict, judge};
+use crate::sandbox::audit::Finding;
+use crate::sandbox::rules::Fault;
 
 const BASELINE_RUNS: usize = 2;
 /// How many more it gets when a verdict rests on its counts.
@@ -97,22 +99,31 @@ impl Course<'_> {
         turns: &RwLock<()>,
     ) -> Result<Option<(Trace, Judgement)>, String> {
         let patience = baseline.patience(self.choices.timeout);
-        let attempt = || {
+        let attempt = |fault: &Fault| {
             let trace = (!self.rig.is_interrupted())
-                .then(|| self.rig.run(Some(&run.fault), patience, || self.progress.draw()));
+                .then(|| self.rig.run(Some(fault), patience, || self.progress.draw()));
             let trace = trace.transpose()?.filter(|trace| trace.end != End::Interrupted);
             Ok::<_, String>(trace.map(|trace| (judge(&trace, baseline, self.choices), trace)))
         };
         let beside_others = turns.read();
-        let first = attempt()?;
+        let first = attempt(&run.fault)?;
         drop(beside_others);
-        let Some((judgement, trace)) = first else { return Ok(None) };
+        let Some((mut judgement, trace)) = first else { return Ok(None) };
         if !self.choices.fails(judgement.verdict, &point.target) {
             return Ok(Some((trace, judgement)));
         }
         let _alone = turns.write();
-        let judgement = match attempt()?.map(|(again, _)| again.verdict) {
-            Some(verdict) if judgement.verdict.is_repeated_by(verdict) => judgement,
+        let first_verdict = judgement.verdict;
+        // In a suite that fails, what looks like a retry may be the next test or a teardown.
+        if let Some(milder) = judgement.without_retries().filter(|_| trace.has_failed()) {
+            let control = attempt(&run.control)?;
+            if control.is_some_and(|(one, run)| !shows_a_retry(&run, one.verdict)) {
+                judgement = milder;
+            }
+        }
+
+        let judgement = match attempt(&run.fault)?.map(|(again, _)| again.verdict) {
+            Some(verdict) if first_verdict.is_repeated_by(verdict) => judgement,
             Some(verdict) => unstable(judgement, &format!("A second run gave {}.", verdict.name())),
             None => unstable(judgement, "The drill was interrupted before a second run could confirm that."),
         };
@@ -127,7 +138,7 @@ impl Course<'_> {
         baseline: &mut Baseline,
     ) -> Result<(), String> {
         let is_at_stake = |one: &Outcome| {
-            one.judgement.rests_on_counts
+            one.judgement.verdict.rests_on_counts()
                 && self.choices.fails(one.judgement.verdict, &points[one.place.0].target)
         };
         if !outcomes.iter().any(is_at_stake) || self.rig.is_interrupted() {
@@ -150,6 +161,12 @@ impl Course<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether the command got over its control. A kit fails a test that did so carelessly, and prints the audit's rule.
+fn shows_a_retry(control: &Trace, verdict: Verdict) -> bool {
+    let is_printed = |finding: &Finding| control.output.contains(finding.rule.name());
+    verdict != Verdict::LostWrite && (!control.has_failed() || control.findings.iter().any(is_printed))
 }
 
 fn unstable(first: Judgement, why: &str) -> Judgement {

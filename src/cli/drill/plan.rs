@@ -28,6 +28,8 @@ pub struct Run {
     pub fault: Fault,
     /// The part of its spec that says what happens.
     pub effect: &'static str,
+    /// The same failure, once, and before anything is written. A command that survives it retries the call.
+    pub control: Fault,
 }
 
 /// What befalls a call, the most telling first.
@@ -97,7 +99,9 @@ pub fn points(baseline: &Baseline, choices: &Choices, providers: &Providers) -> 
             };
             let cell = |hardship: Hardship| {
                 let run = |effect: &&'static str| {
-                    Ok(Run { fault: fault(baseline, call, effect, skip, providers)?, effect })
+                    let aimed = |effect: &str| fault(baseline, call, effect, skip, providers);
+                    let failure = effect.split(',').next().unwrap_or(effect);
+                    Ok(Run { fault: aimed(effect)?, effect, control: aimed(&format!("{failure},times=1"))? })
                 };
                 Ok::<_, String>(Cell {
                     hardship,

@@ -26,6 +26,9 @@ struct State {
     /// The baseline's time, and then that of each run that is done.
     times: Vec<Duration>,
     failing: usize,
+    /// When the latest run began.
+    began: Option<Instant>,
+
     /// The bar as it stands on the screen.
     drawn: String,
 }
@@ -48,15 +51,16 @@ impl Progress {
         self.say(&format!("paydouble drill: the baseline made {requests} in {time}"));
         let left = spell(self.state.lock().time_left());
         self.say(&format!(
-            "paydouble drill: {} to make for {}, in about {left}, and one more to confirm each failure",
+            "paydouble drill: {} to make for {}, in about {left}, and more to confirm a failure",
             plural(planned, "run"),
             plural(points, "call"),
         ));
     }
 
     pub fn start(&self) -> Instant {
+        let now = *self.state.lock().began.insert(Instant::now());
         self.draw();
-        Instant::now()
+        now
     }
 
     pub fn done(&self, point: &Point, hardship: Hardship, outcome: &Outcome<'_>, started: Instant) {
@@ -85,7 +89,11 @@ impl Progress {
         let filled = BAR_WIDTH * done / planned;
         let failing = if state.failing > 0 { format!(", {} failing", state.failing) } else { String::new() };
         let bar = format!("{}{}", "█".repeat(filled), "░".repeat(BAR_WIDTH - filled));
-        let line = format!("{bar} {done}/{planned}{failing}, {} left", spell(state.time_left()));
+        let time = match state.overdue() {
+            Some(time) => format!("this run has taken {}", spell(time)),
+            None => format!("{} left", spell(state.time_left())),
+        };
+        let line = format!("{bar} {done}/{planned}{failing}, {time}");
         if self.has_bar && line != state.drawn {
             _ = write!(std::io::stderr(), "{CLEAR}{line}");
             state.drawn = line;
@@ -103,6 +111,12 @@ impl Progress {
 impl State {
     fn done(&self) -> usize {
         self.times.len().saturating_sub(1)
+    }
+
+    /// How long the latest run has taken, if that is so long that the estimate means nothing.
+    fn overdue(&self) -> Option<Duration> {
+        let usual = *self.times.first()?;
+        Some(self.began?.elapsed()).filter(|time| *time > usual * 3 + Duration::from_secs(2))
     }
 
     fn time_left(&self) -> Duration {

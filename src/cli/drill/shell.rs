@@ -2,11 +2,17 @@
 
 use std::ffi::OsString;
 
+use clap::builder::{BoolishValueParser, TypedValueParser};
+use clap::{Arg, Args, Command};
+
 use super::args::{OWN_OPTIONS, OWN_SWITCHES};
+use crate::cli::args::Serve;
+use crate::cli::one_line;
+
 use crate::sandbox::rules::Fault;
 
 pub struct Reproducer {
-    /// The serve options, as they were typed.
+    /// The serve options.
     options: Vec<String>,
     command: Vec<String>,
 }
@@ -25,6 +31,7 @@ impl Reproducer {
                 _ => options.push(word),
             }
         }
+        options.extend(from_variables(&options));
         Reproducer { options, command: command.iter().map(text).collect() }
     }
 
@@ -40,6 +47,32 @@ impl Reproducer {
             .chain(["--fault", &fault, "--"]);
         words.chain(self.command.iter().map(String::as_str)).map(quoted).collect::<Vec<_>>().join(" ")
     }
+}
+
+/// The serve options that came from the environment, as flags, since the command may be pasted into another shell.
+fn from_variables(typed: &[String]) -> Vec<String> {
+    let flag = |option: &Arg| {
+        let (name, value) = (format!("--{}", option.get_long()?), std::env::var(option.get_env()?).ok()?);
+        let is_typed = typed.iter().any(|word| word.split('=').next() == Some(&name));
+        if is_typed || value.trim().is_empty() || name == "--quiet" || OWN_OPTIONS.contains(&&*name) {
+            return None;
+        }
+        if option.get_action().takes_values() {
+            return Some(format!("{name}={value}"));
+        }
+        let is_on = BoolishValueParser::new().parse_ref(&Command::new(""), None, value.trim().as_ref());
+        is_on.ok()?.then_some(name)
+    };
+    Serve::augment_args(Command::new("")).get_arguments().filter_map(flag).collect()
+}
+
+/// Spells out each control character of a command, as bash and zsh read it. All of them are inside quotes.
+pub fn on_one_line(command: &str) -> String {
+    let spell = |letter: char| match letter.is_ascii_control() {
+        true => format!(r"'$'\x{:02x}''", letter as u8),
+        false => letter.to_string(),
+    };
+    one_line(&command.chars().map(spell).collect::<String>()).into_owned()
 }
 
 /// As a POSIX shell reads it back.

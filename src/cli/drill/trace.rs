@@ -19,6 +19,8 @@ use crate::values::time::Time;
 
 /// Of a larger request, only this many values are compared.
 const VALUES: usize = 200;
+/// The actions that call a record off, as the last segment of a path.
+const UNDOING: [&str; 8] = ["archive", "cancel", "close", "expire", "refund", "refunds", "reverse", "void"];
 
 /// One run of the command.
 pub struct Trace {
@@ -69,6 +71,9 @@ pub struct Call {
     pub idempotency_key: Option<String>,
     pub took_effect: bool,
     pub was_replayed: bool,
+    /// The id in the reply to a write, if the client got one.
+    pub made: Option<String>,
+
     pub fault: Option<Origin>,
 }
 
@@ -141,6 +146,8 @@ impl Call {
             idempotency_key: entry.idempotency_key().map(|key| shorten(&key)),
             took_effect: entry.committed && !entry.method.is_safe() && !only_reads,
             was_replayed: entry.replayed,
+            made: entry.reply.as_ref().filter(|_| entry.committed).and_then(|reply| id_in(&reply.body)),
+
             fault: entry.fault.as_ref().map(|_| if entry.is_drilled { Origin::Drill } else { Origin::Suite }),
         }
     }
@@ -158,6 +165,15 @@ impl Call {
     pub fn can_duplicate(&self) -> bool {
         self.operation.as_ref().map_or(self.method == "POST", |one| one.creates || one.moves_money)
             && !self.is_disposable()
+    }
+
+    /// The id of the record of `collection` that it has deleted or called off.
+    pub fn undoes(&self, collection: &str) -> Option<&str> {
+        let rest = self.path.strip_prefix(collection)?.strip_prefix('/').filter(|_| self.took_effect)?;
+        match rest.split_once('/') {
+            Some((id, action)) => UNDOING.contains(&action).then_some(id),
+            None => (self.method == "DELETE").then_some(rest),
+        }
     }
 }
 
@@ -201,10 +217,22 @@ impl Trace {
         }
     }
 
+    /// Whether the command ended by itself, and not with 0.
+    pub fn has_failed(&self) -> bool {
+        matches!(self.end, End::Exited(1..))
+    }
+
     /// The place of the first request that the drill's fault fired on.
     pub fn first_drilled(&self) -> Option<usize> {
         self.calls.iter().position(|call| call.fault == Some(Origin::Drill))
     }
+}
+
+/// At the top of a JSON body, or in its envelope.
+fn id_in(body: &[u8]) -> Option<String> {
+    let body = Json::parse(str::from_utf8(body).ok()?).ok()?;
+    let id = body.get("id").or_else(|| body.members().iter().find_map(|(_, member)| member.get("id")))?;
+    Some(id.as_plain()?.to_string())
 }
 
 fn hash(what: impl Hash) -> u64 {

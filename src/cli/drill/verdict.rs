@@ -33,8 +33,6 @@ pub struct Judgement {
     pub message: String,
     /// The target whose writes it is about, if that is another than the one that was failed.
     pub victim: Option<Target>,
-    /// Whether it holds only if the suite always makes the same number of writes.
-    pub rests_on_counts: bool,
 }
 
 /// One run that the drill's fault fired in.
@@ -73,6 +71,11 @@ impl Verdict {
         self <= Verdict::Hang
     }
 
+    /// Whether it holds only if the suite would not have made that number of writes anyway.
+    pub fn rests_on_counts(self) -> bool {
+        matches!(self, Verdict::Duplicate | Verdict::LostWrite)
+    }
+
     /// Whether a second run bears this one out. A slow storm and a hang differ only by a count.
     pub fn is_repeated_by(self, again: Verdict) -> bool {
         self == again || [self, again].iter().all(|one| matches!(one, Verdict::Storm | Verdict::Hang))
@@ -96,9 +99,7 @@ impl Verdict {
             Verdict::Orphan => {
                 "Retry with the same idempotency key, or look for the record before you report a failure."
             }
-            Verdict::Unstable => {
-                "Run the command below a few times. The client may have a race, or the suite may be flaky."
-            }
+            Verdict::Unstable => "Run the command below a few times, to see whether it happens again.",
             Verdict::GaveUp | Verdict::Recovered | Verdict::NotReached => return None,
         })
     }
@@ -112,7 +113,20 @@ impl Serialize for Verdict {
 
 impl Judgement {
     pub fn new(verdict: Verdict, message: impl Into<String>) -> Judgement {
-        Judgement { verdict, message: message.into(), victim: None, rests_on_counts: false }
+        Judgement { verdict, message: message.into(), victim: None }
+    }
+
+    /// What it comes to if the command does not retry. Only a duplicate and a self-conflict presume that it does.
+    pub fn without_retries(&self) -> Option<Judgement> {
+        let later = match self.verdict {
+            Verdict::Duplicate => "made another",
+            Verdict::SelfConflict => "was refused because of it",
+            _ => return None,
+        };
+        let message = format!(
+            "A write took effect, and the command failed. A later request {later}, but may be another test's: the command does not recover even from one failure that writes nothing."
+        );
+        Some(Judgement::new(Verdict::Orphan, message))
     }
 }
 
@@ -164,12 +178,10 @@ impl Case<'_> {
             let likeness @ (target, _) = &baseline.likeness(first);
             let is_drilled = std::ptr::eq(first, drilled);
             let is_twin = |call: &&Call| call.signature == first.signature || call.values == first.values;
-            // A retry that makes up its values anew is known only by following at once.
-            let at_once = later.iter().find(|call| call.life == first.life && !call.is_disposable());
-            let at_once =
-                at_once.filter(|call| is_drilled && call.took_effect && baseline.target(call) == *target);
+            let twin = repeats.get(likeness).and_then(|alike| alike.iter().copied().find(is_twin));
+            // A retry that makes up its values anew is known only by being the next write.
             let twin =
-                repeats.get(likeness).and_then(|alike| alike.iter().copied().find(is_twin)).or(at_once)?;
+                twin.or_else(|| self.repeated_by_next(|call| call.took_effect).filter(|_| is_drilled))?;
             if !self.choices.counts_writes_of(target)
                 || is_drilled && self.was_answered()
                 || self.is_undone(first, twin)
@@ -192,14 +204,29 @@ impl Case<'_> {
                     times(count),
                     times(usual)
                 ),
-                _ if is_certain && is_drilled || usual.is_some() && has_more_alike => {
+                _ if is_drilled && (is_certain || self.is_cut_short_by_its_repeat())
+                    || usual.is_some() && has_more_alike =>
+                {
                     format!("One {} took effect twice.", target.operation)
                 }
                 _ => return None,
             };
             let victim = (*target != baseline.target(drilled)).then(|| target.clone());
-            Some(Judgement { verdict: Verdict::Duplicate, message, victim, rests_on_counts: !is_certain })
+            Some(Judgement { verdict: Verdict::Duplicate, message, victim })
         })
+    }
+
+    /// The next of the account's calls that `counts`, if it makes another of what the failed request was for.
+    fn repeated_by_next(&self, counts: impl Fn(&Call) -> bool) -> Option<&Call> {
+        let Case { baseline, drilled, later, .. } = *self;
+        let next =
+            later.iter().find(|call| call.life == drilled.life && !call.is_disposable() && counts(call))?;
+        (next.took_effect && baseline.target(next) == baseline.target(drilled)).then_some(next)
+    }
+
+    /// A test that notices a duplicate stops there, so the duplicate may take the place of a later write.
+    fn is_cut_short_by_its_repeat(&self) -> bool {
+        self.run.has_failed() && self.repeated_by_next(|_| true).is_some()
     }
 
     /// Whether the failed request was sent again with its key and succeeded, so that the fault had no effect.
@@ -212,10 +239,15 @@ impl Case<'_> {
         idempotency_key.is_some() && self.later.iter().any(|call| is_its_retry(call) && has_its_answer(call))
     }
 
-    /// Whether the client deleted a record of that collection between the two, as a rollback does.
+    /// Whether the client took the first back before it made the second, as a rollback does. A lost reply hides
+    /// the first's id, so any record counts that no other call is known to have made.
     fn is_undone(&self, first: &Call, second: &Call) -> bool {
-        let mut between = self.later.iter().filter(|call| call.life == first.life && call.at < second.at);
-        between.any(|call| call.method == "DELETE" && call.took_effect && call.path.starts_with(&first.path))
+        let is_anothers = |id: &str| {
+            let mut creates = self.run.calls.iter().filter(|call| call.path == first.path);
+            creates.any(|call| call.made.as_deref() == Some(id) && call.made != first.made)
+        };
+        let between = self.later.iter().filter(|call| call.life == first.life && call.at < second.at);
+        between.filter_map(|call| call.undoes(&first.path)).any(|id| !is_anothers(id))
     }
 
     fn lost_write(&self) -> Option<Judgement> {
@@ -230,18 +262,22 @@ impl Case<'_> {
                 format!("took effect {}", times(count))
             };
             let message = format!(
-                "{} {effect}, though it did {} in the baseline. The command exited 0 all the same.",
+                "{} {effect}, though it did {} in the baseline. The command exited 0 all the same.{}",
                 target.operation,
-                times(usual)
+                times(usual),
+                self.hint_for_clean_up(&own)
             );
+
             let victim = (*target != own).then(|| target.clone());
-            (count < usual).then_some(Judgement {
-                verdict: Verdict::LostWrite,
-                message,
-                victim,
-                rests_on_counts: true,
-            })
+            (count < usual).then_some(Judgement { verdict: Verdict::LostWrite, message, victim })
         })
+    }
+
+    fn hint_for_clean_up(&self, Target { operation, .. }: &Target) -> String {
+        match self.drilled.method == "DELETE" {
+            true => format!(" If that is only the suite's clean-up, --ignore {operation}:lost_write."),
+            false => String::new(),
+        }
     }
 
     /// The later requests that could be attempts at the write whose reply was lost.
