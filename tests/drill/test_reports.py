@@ -2,7 +2,6 @@
 
 import re
 import subprocess
-import subprocess
 from xml.etree import ElementTree
 
 import pytest
