@@ -32,6 +32,8 @@ impl<'a> Request<'a> {
         let mut maker = self.maker(records.first().map_or("", |first| &first.own_id));
         // A subscription's reply may have its customer beside it.
         let related = |name: &str, field: Field| {
+            // Most such fields are a status or a message, and the search for a link is slow.
+            self.model.resource_shaped(field.shape)?;
             let link = resource.field_for(name).and_then(|link| fields.first()?[link].as_plain());
             self.record_shaped(field.shape, link.or(records.first()?.parent.as_deref())?, tables)
         };
