@@ -134,7 +134,7 @@ impl Baseline {
     }
 
     pub fn failures(&self) -> Failures {
-        self.runs.iter().map(Trace::failures).max_by_key(|failures| failures.in_all).unwrap_or_default()
+        self.runs.iter().map(|run| run.failures).max_by_key(|failures| failures.in_all).unwrap_or_default()
     }
 
     /// A suite whose every test sits out its retries is slow, and has not hung. So by default, the time runs

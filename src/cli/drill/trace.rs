@@ -26,7 +26,9 @@ const UNDOING: [&str; 8] = ["archive", "cancel", "close", "expire", "refund", "r
 pub struct Trace {
     /// In the order that they ended.
     pub calls: Vec<Call>,
+    pub failures: Failures,
     pub end: End,
+
     pub time: Duration,
     /// The end of what the command printed.
     pub output: String,
@@ -205,18 +207,6 @@ impl Notes {
 }
 
 impl Trace {
-    pub fn failures(&self) -> Failures {
-        let mut counts = HashMap::<u64, usize>::default();
-        self.calls
-            .iter()
-            .filter(|call| call.has_failed())
-            .for_each(|call| *counts.entry(call.signature).or_default() += 1);
-        Failures {
-            in_all: counts.values().sum(),
-            of_one_request: counts.values().copied().max().unwrap_or(0),
-        }
-    }
-
     /// Whether the command ended by itself, and not with 0.
     pub fn has_failed(&self) -> bool {
         matches!(self.end, End::Exited(1..))

@@ -90,10 +90,11 @@ impl Rig {
         let findings = server.site().engine().findings_of_the_run().data;
         // A request that is still waiting ends here, and is noted.
         drop(server);
-        let calls = std::mem::take(&mut notes.lock().calls);
+        let Notes { calls, tally: failures, .. } = std::mem::take(&mut *notes.lock());
         // Ctrl-C may have reached the command before the drill heard of it.
         Ok(Trace {
             calls,
+            failures,
             end: if self.is_interrupted() { End::Interrupted } else { end },
             time,
             output,

@@ -313,7 +313,7 @@ impl Case<'_> {
 
     fn endless(&self) -> Judgement {
         let (run, usual) = (self.run, self.baseline.failures());
-        let failed = run.failures().in_all.saturating_sub(usual.in_all);
+        let failed = run.failures.in_all.saturating_sub(usual.in_all);
         let seconds = run.time.as_secs_f64();
         let is_still_at_it = run
             .calls
@@ -321,7 +321,7 @@ impl Case<'_> {
             .rev()
             .find(|call| call.has_failed())
             .is_some_and(|last| last.at > run.time * 3 / 4);
-        let repeats = run.failures().of_one_request / self.baseline.most_sendings();
+        let repeats = run.failures.of_one_request / self.baseline.most_sendings();
         if run.end == End::Stormed
             || is_still_at_it && repeats.max(failed / self.baseline.runs[0].calls.len()) >= STORM_AT_TIMEOUT
         {

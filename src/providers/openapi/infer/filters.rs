@@ -1,7 +1,8 @@
 //! What the other parameters of a list ask of a record.
 
 use super::paging::{Paging, inputs_of};
-use super::resources::{LIST_WORDS, Resource};
+use super::resource::Resource;
+use super::resources::LIST_WORDS;
 use super::routes::Route;
 use crate::providers::openapi::load::Endpoint;
 use crate::providers::openapi::names::{is_among, singular, squash, words};

@@ -7,6 +7,7 @@
 //! | `routes.rs` | Which paths are collections, and which their items |
 //! | `envelope.rs` | Where a reply holds its record or its list |
 //! | `resources.rs`, `ids.rs` | Which collections hold the same records, and which field is the id |
+//! | `resource.rs` | The fields, ids and rules of one kind of record |
 //! | `plans.rs` | What each operation does |
 //! | `paging.rs`, `filters.rs` | What the parameters of a list mean |
 //! | `idempotency.rs` | Where a write has its key |
@@ -23,6 +24,7 @@ mod ids;
 mod paging;
 mod plans;
 mod report;
+mod resource;
 mod resources;
 mod routes;
 
@@ -31,7 +33,7 @@ pub use self::errors::{ErrorBodies, ErrorRow};
 pub use self::filters::{Filter, Subject, Test};
 pub use self::paging::Fact;
 pub use self::plans::{Parent, Plan, Role};
-pub use self::resources::Resource;
+pub use self::resource::Resource;
 use self::routes::Routes;
 use super::load::{Api, Endpoint};
 use super::shape::{ShapeId, Shapes};

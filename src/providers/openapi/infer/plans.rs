@@ -7,7 +7,8 @@ use super::filters::{self, Filter};
 use super::idempotency;
 use super::ids::has_own_id;
 use super::paging::Paging;
-use super::resources::{LIST_WORDS, Resource, Resources, makes_something};
+use super::resource::Resource;
+use super::resources::{LIST_WORDS, Resources, makes_something};
 use super::routes::{Route, Routes};
 use crate::contract::Idempotency;
 use crate::providers::openapi::load::{Api, Endpoint, Location};
@@ -233,6 +234,11 @@ impl Case<'_> {
 }
 
 impl Plan {
+    /// The shape of a request's body, or of the record that is wrapped in it.
+    pub fn unwrapped(&self, body: ShapeId, shapes: &Shapes) -> ShapeId {
+        self.wrapper.as_ref().and_then(|name| shapes.field(body, name)).map_or(body, |field| field.shape)
+    }
+
     /// Gives it a role, in place of any that it had.
     pub(super) fn assign(
         &mut self,
@@ -318,8 +324,7 @@ impl Plan {
         };
         let is_post = endpoint.method == Method::POST;
 
-        let record =
-            self.wrapper.as_ref().and_then(|name| shapes.field(body, name)).map_or(body, |field| field.shape);
+        let record = self.unwrapped(body, shapes);
         let has_amount = shapes.fields(record).any(|(_, field)| field.meaning == Meaning::Amount);
         // What such an operation does is not known, but to repeat one that has an amount is seldom harmless.
         let is_unknown = writes && is_post && matches!(self.role, Role::Generated | Role::Action);

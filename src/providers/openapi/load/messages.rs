@@ -49,7 +49,7 @@ pub fn is_json(media_type: &str) -> bool {
 }
 
 /// Without its parameters, and in lower case.
-fn essence(media_type: &str) -> String {
+pub fn essence(media_type: &str) -> String {
     media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
 }
 

@@ -21,7 +21,7 @@ use std::path::{Path, PathBuf};
 
 pub use self::endpoints::{Endpoint, Location, Param};
 use self::files::Files;
-pub use self::messages::{Response, is_json};
+pub use self::messages::{Response, essence, is_json};
 use self::nodes::Nodes;
 use self::schemas::Compiler;
 pub use self::security::{Credential, Security};

@@ -193,11 +193,7 @@ impl<'a> Example<'a> {
             (record.is_null() || record.is_object()).then(|| record[name] = value)?;
             Some(self.step(Some(&body)))
         };
-        let record = plan
-            .wrapper
-            .as_ref()
-            .and_then(|name| shapes.field(endpoint.body.shape(), name))
-            .map_or(endpoint.body.shape(), |field| field.shape);
+        let record = plan.unwrapped(endpoint.body.shape(), shapes);
 
         if plan.id_param.is_some() && plan.role != Role::Upsert {
             let mut unknown = works.clone();

@@ -16,7 +16,7 @@ impl<'a> Request<'a> {
     /// The fields of `sent`, and those beside its wrapper. Each that the record has no place for is noted.
     pub fn given<'r>(&'r self, sent: &'r Json<'r>, resource: &'r Resource, tables: &Tables) -> Json<'r> {
         let (shapes, wrapper, outer) = (self.shapes, self.plan.wrapper.as_deref(), self.sent.body_shape);
-        let inner = wrapper.and_then(|name| shapes.field(outer, name)).map_or(outer, |field| field.shape);
+        let inner = self.plan.unwrapped(outer, shapes);
         let inner = shapes.items(inner).unwrap_or(inner);
         let is_wrapped = wrapper.is_some_and(|name| self.sent.body.get(name).is_some());
         let beside =

@@ -5,7 +5,7 @@ use hyper::header::CONTENT_TYPE;
 use super::request::Service;
 use crate::contract::{Arguments, Handled, Reason};
 use crate::providers::openapi::infer::{Plan, Role};
-use crate::providers::openapi::load::{Endpoint, Location, Param, is_json};
+use crate::providers::openapi::load::{Endpoint, Location, Param, essence, is_json};
 use crate::providers::openapi::shape::{ANYTHING, ShapeId, Shapes};
 use crate::values::headers;
 use crate::values::json::Json;
@@ -42,7 +42,7 @@ impl<'a> Sent<'a> {
         let (query, body) = (&arguments.input["query"], &arguments.input["body"]);
         let head = arguments.http.map(|http| &http.head.headers);
         let content_type = head.and_then(|head| headers::text(head, &CONTENT_TYPE)).unwrap_or_default();
-        let media_type = content_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
+        let media_type = essence(content_type);
         let is_form = !is_json(&media_type);
         let mut sent = Sent { query, params: Vec::new(), body: Json::Null, body_shape: ANYTHING, is_form };
         // OAuth2 says how a token is asked for, and documents often say otherwise.

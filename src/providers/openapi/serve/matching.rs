@@ -7,6 +7,7 @@ use super::store::Stored;
 use crate::providers::openapi::infer::{Resource, Subject, Test};
 use crate::providers::openapi::load::Location;
 use crate::providers::openapi::names::is_among;
+use crate::providers::openapi::shape::is_a_date;
 use crate::values::json::{Json, plain_digits};
 use crate::values::text::contains_folded;
 use crate::values::time::{DAY, Time};
@@ -154,10 +155,6 @@ fn passes(value: &Json, test: Test, wanted: &Json) -> bool {
             }
         }
     }
-}
-
-fn is_a_date(text: &str) -> bool {
-    text.as_bytes().get(4) == Some(&b'-') && Time::parse(text).is_ok()
 }
 
 /// As numbers, as times or else as text. A date stands for all of its day.

@@ -75,7 +75,10 @@ pub fn apply<'a>(
             "test" => return Err(refuse("value", "is not what the record has")),
             "add" => Some(given()?),
             // An optional field that has never been set is there to be replaced, for most providers.
-            "replace" => Some(take(fields, &path).map_or_else(given, |_| given())?),
+            "replace" => {
+                take(fields, &path);
+                Some(given()?)
+            }
             "remove" => take(fields, &path).map(|_| None).ok_or_else(|| missing("path"))?,
             "copy" => Some(at(fields, &steps("from")?).ok_or_else(|| missing("from"))?.clone()),
             "move" => {

@@ -12,7 +12,7 @@ use super::store::Tables;
 use super::{generated, keys, lists, records};
 use crate::contract::{Access, Arguments, Call, Handled, Mode, Operation, Reason, Refusal, Wording};
 use crate::providers::openapi::infer::{Model, Plan, Resource, Role};
-use crate::providers::openapi::load::{Endpoint, is_json};
+use crate::providers::openapi::load::{Endpoint, essence, is_json};
 use crate::providers::openapi::shape::{Maker, Shapes};
 use crate::values::json::{self, Json};
 use crate::values::text::{printable, shorten};
@@ -55,8 +55,7 @@ impl Service {
         media_type: &HeaderValue,
         extends_built_in: bool,
     ) -> Service {
-        let media_type =
-            media_type.to_str().unwrap_or_default().split(';').next().unwrap_or_default().to_owned();
+        let media_type = essence(media_type.to_str().unwrap_or_default());
         Service { model: model.clone(), wording, media_type, extends_built_in }
     }
 

@@ -26,7 +26,7 @@ use foldhash::HashSet;
 pub use self::make::{Detail, Maker};
 pub use self::meaning::Meaning;
 pub use self::pattern::Pattern;
-pub use self::text::Format;
+pub use self::text::{Format, is_a_date};
 use super::names::squash;
 use crate::values::OrderedMap;
 use crate::values::json::Json;

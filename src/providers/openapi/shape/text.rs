@@ -51,17 +51,23 @@ impl Format {
 
     /// The rule that `text` breaks. Providers differ on the finer points, so only what none would take is refused.
     pub fn broken_by(self, text: &str) -> Option<&'static str> {
-        let is_dated = || text.as_bytes().get(4) == Some(&b'-') && Time::parse(text).is_ok();
         let is_email =
             || text.split_once('@').is_some_and(|(user, host)| !user.is_empty() && !host.is_empty());
         match self {
-            Format::DateTime if !is_dated() => Some("must be a date and time such as 2026-01-31T09:30:00Z"),
-            Format::Date if !is_dated() => Some("must be a date such as 2026-01-31"),
+            Format::DateTime if !is_a_date(text) => {
+                Some("must be a date and time such as 2026-01-31T09:30:00Z")
+            }
+            Format::Date if !is_a_date(text) => Some("must be a date such as 2026-01-31"),
             Format::Uuid if !is_uuid(text) => Some("must be a UUID"),
             Format::Email if !is_email() || text.contains(' ') => Some("must be an email address"),
             _ => None,
         }
     }
+}
+
+/// Whether it is a date, with or without a time after it.
+pub fn is_a_date(text: &str) -> bool {
+    text.as_bytes().get(4) == Some(&b'-') && Time::parse(text).is_ok()
 }
 
 impl Maker<'_> {
