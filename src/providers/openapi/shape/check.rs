@@ -160,6 +160,8 @@ impl Place<'_> {
     fn pointer(&self) -> String {
         match self {
             Place::Top(pointer) => (*pointer).to_owned(),
+            // A check may note thousands of deep violations, so a plain name is added in place.
+            Place::Member(object, name) if !name.contains(['~', '/']) => object.pointer() + "/" + name,
             Place::Member(object, name) => child(&object.pointer(), name),
             Place::Item(array, index) => format!("{}/{index}", array.pointer()),
         }
